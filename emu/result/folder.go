@@ -1,0 +1,107 @@
+package result
+
+import (
+	"bytes"
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// The files of a run's folder.
+const (
+	ScenarioFile = "scenario.yaml"
+	RequestsFile = "requests.csv"
+	SummaryFile  = "summary.json"
+)
+
+// ErrExists refuses a folder that already holds a result, or part of one.
+var ErrExists = errors.New("a result is never overwritten")
+
+// Folder is a run's folder while it is being written. summary.json comes last, and all at once:
+// a folder without it belongs to a run that was killed.
+type Folder struct {
+	path     string
+	requests *os.File
+	rows     *csv.Writer
+}
+
+// Create claims a folder for a run and saves the resolved scenario there. The caller must call Finish or Close.
+func Create(path string, scenario []byte) (*Folder, error) {
+	if err := os.MkdirAll(path, 0o777); err != nil {
+		return nil, err
+	}
+	for _, name := range []string{SummaryFile, RequestsFile, ScenarioFile} {
+		if _, err := os.Lstat(filepath.Join(path, name)); err == nil {
+			return nil, fmt.Errorf("%s already holds %s: %w", path, name, ErrExists)
+		}
+	}
+	// Creating this file is the claim, so of two runs that race for a folder only one gets it.
+	requests, err := os.OpenFile(filepath.Join(path, RequestsFile), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if errors.Is(err, fs.ErrExist) {
+		return nil, fmt.Errorf("%s already holds %s: %w", path, RequestsFile, ErrExists)
+	} else if err != nil {
+		return nil, err
+	}
+	f := &Folder{path: path, requests: requests, rows: csv.NewWriter(requests)}
+	if err := errors.Join(f.rows.Write(header()), writeWhole(filepath.Join(path, ScenarioFile), scenario)); err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return f, nil
+}
+
+// Add appends a record to requests.csv.
+func (f *Folder) Add(record Record) error { return f.rows.Write(record.row()) }
+
+// Finish completes the folder with its summary.
+func (f *Folder) Finish(summary *Summary) error {
+	if err := f.Close(); err != nil {
+		return err
+	}
+	text, err := summary.JSON()
+	if err != nil {
+		return err
+	}
+	return writeWhole(filepath.Join(f.path, SummaryFile), text)
+}
+
+// Close saves the records so far, and leaves the folder without a summary.
+func (f *Folder) Close() error {
+	f.rows.Flush()
+	return errors.Join(f.rows.Error(), f.requests.Sync(), f.requests.Close())
+}
+
+// Discard removes what Create made, for a run that measured nothing. Other files in the folder stay.
+func (f *Folder) Discard() {
+	_ = f.Close()
+	for _, name := range []string{ScenarioFile, RequestsFile, "" /* the folder, if empty */} {
+		_ = os.Remove(filepath.Join(f.path, name))
+	}
+}
+
+// JSON returns the summary as summary.json holds it.
+func (s *Summary) JSON() ([]byte, error) {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	err := encoder.Encode(s)
+	return text.Bytes(), err
+}
+
+// writeWhole makes a file appear complete or not at all.
+func writeWhole(path string, data []byte) error {
+	unfinished := path + ".unfinished"
+	file, err := os.Create(unfinished)
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(data)
+	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
+		return errors.Join(err, os.Remove(unfinished))
+	}
+	return os.Rename(unfinished, path)
+}

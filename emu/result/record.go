@@ -1,0 +1,93 @@
+// Package result is what a run reports: a record per request, their summary, the fidelity audit, and the folder
+// that holds them. docs/results.md describes every field.
+package result
+
+import (
+	"time"
+
+	"github.com/vremu/vremu/linkmodel/unit"
+	"github.com/vremu/vremu/nodes/content"
+)
+
+// Status is how a request ended.
+type Status string
+
+// The ways for a request to end.
+const (
+	Completed Status = "completed"
+	Cancelled Status = "cancelled" // abandoned by its UE, or cut short by an interrupt
+	Failed    Status = "failed"    // an error or a timeout
+)
+
+// Outcome is how a completed request was served.
+type Outcome string
+
+// The outcomes. Every one but FromOrigin is a hit.
+const (
+	CellHit     Outcome = "cell"
+	CoreHit     Outcome = "core"
+	PeerHit     Outcome = "peer"
+	Synthesised Outcome = "synthesis"
+	Transcoded  Outcome = "transcode"
+	FromOrigin  Outcome = "origin"
+)
+
+// Outcomes lists the outcomes in the order that tables show them.
+func Outcomes() []Outcome {
+	return []Outcome{CellHit, CoreHit, PeerHit, Synthesised, Transcoded, FromOrigin}
+}
+
+// Stages splits a request's MTP. T is a duration in a record and a mean in a summary.
+type Stages[T time.Duration | Milliseconds] struct {
+	Uplink       T `json:"uplink"`
+	Lookup       T `json:"lookup"`
+	Fetch        T `json:"fetch"`
+	ComputeQueue T `json:"compute_queue"`
+	Compute      T `json:"compute"`
+	Downlink     T `json:"downlink"`
+	Decode       T `json:"decode"`
+	DisplayWait  T `json:"display_wait"`
+}
+
+var stageNames = [...]string{"uplink", "lookup", "fetch", "compute_queue", "compute", "downlink", "decode", "display_wait"}
+
+func (s *Stages[T]) fields() [len(stageNames)]*T {
+	return [...]*T{&s.Uplink, &s.Lookup, &s.Fetch, &s.ComputeQueue, &s.Compute, &s.Downlink, &s.Decode, &s.DisplayWait}
+}
+
+// Values returns the stages in the order that a request meets them.
+func (s Stages[T]) Values() []T {
+	values := make([]T, 0, len(stageNames))
+	for _, field := range s.fields() {
+		values = append(values, *field)
+	}
+	return values
+}
+
+// Record is one request. The fields from Outcome on are set only if it completed.
+type Record struct {
+	UE       string
+	Sequence int // counts the UE's requests from 0
+	Cell     string
+	Item     content.Item
+	// Due is when the pose was due to be sampled, from the start of the run.
+	Due    time.Duration
+	Status Status
+	Error  string
+
+	Outcome Outcome
+	// Sources names the roles of the nodes that were read, such as "cell+core" for the references of a synthesis.
+	Sources string
+	// ComputedAt names the node that synthesised or transcoded.
+	ComputedAt string
+	// Shared means that the request joined work that another had started, so it may beat its path's delay.
+	Shared bool
+	// Fallbacks counts plans that failed before the one that served.
+	Fallbacks int
+	Bytes     unit.Size
+	// MTP and the stages are whole microseconds.
+	MTP    time.Duration
+	Stages Stages[time.Duration]
+	// ComputeCPU and DecodeCPU are thread CPU time on this host.
+	ComputeCPU, DecodeCPU time.Duration
+}

@@ -1,0 +1,135 @@
+package result
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/vremu/vremu/linkmodel/unit"
+)
+
+// maxDistinctErrors bounds the messages that a summary lists. The records keep them all.
+const maxDistinctErrors = 20
+
+// Tally sums records up as they come. Its memory follows the spread of MTP, not the number of requests.
+// It is not safe for concurrent use.
+type Tally struct {
+	budget   time.Duration
+	requests Requests
+	all      group
+	outcomes map[Outcome]*group
+}
+
+// NewTally returns an empty tally that counts requests within an MTP budget.
+func NewTally(budget time.Duration) *Tally {
+	t := &Tally{budget: budget, requests: Requests{Errors: map[string]int{}}, all: newGroup(), outcomes: map[Outcome]*group{}}
+	for _, outcome := range Outcomes() {
+		t.outcomes[outcome] = new(newGroup())
+	}
+	return t
+}
+
+// Add counts a record.
+func (t *Tally) Add(record Record) {
+	t.requests.Issued++
+	switch record.Status {
+	case Cancelled:
+		t.requests.Cancelled++
+	case Failed:
+		t.requests.Failed++
+		message := record.Error
+		if t.requests.Errors[message] == 0 && len(t.requests.Errors) >= maxDistinctErrors {
+			message = "other errors"
+		}
+		t.requests.Errors[message]++
+	case Completed:
+		t.requests.Completed++
+		t.requests.Fallbacks += record.Fallbacks
+		if record.Shared {
+			t.requests.Shared++
+		}
+		t.all.add(&record, t.budget)
+		t.outcomes[record.Outcome].add(&record, t.budget)
+	}
+}
+
+// Fill writes the request figures into a summary.
+func (t *Tally) Fill(summary *Summary) {
+	issued := t.requests.Issued
+	summary.Requests = t.requests
+	summary.Budget = InMilliseconds(t.budget)
+	summary.Latency = t.all.latency()
+	summary.WithinBudget = share(t.all.withinBudget, issued)
+	summary.HitRatio = share(t.requests.Completed-t.outcomes[FromOrigin].count, issued)
+	summary.Outcomes = map[Outcome]OutcomeStat{}
+	for outcome, group := range t.outcomes {
+		summary.Outcomes[outcome] = OutcomeStat{
+			Requests: group.count, Share: share(group.count, issued), Latency: group.latency(), Sources: group.sources,
+		}
+	}
+}
+
+func share(part, whole int) *unit.Fraction {
+	if whole == 0 {
+		return nil
+	}
+	return new(unit.Fraction(part) / unit.Fraction(whole))
+}
+
+// group sums up completed requests.
+type group struct {
+	count, withinBudget   int
+	byMTP                 map[time.Duration]int
+	sources               map[string]int
+	stages                Stages[time.Duration]
+	mtp                   time.Duration
+	computeCPU, decodeCPU time.Duration
+	bytes                 unit.Size
+}
+
+func newGroup() group { return group{byMTP: map[time.Duration]int{}, sources: map[string]int{}} }
+
+func (g *group) add(record *Record, budget time.Duration) {
+	g.count++
+	if record.MTP <= budget {
+		g.withinBudget++
+	}
+	g.byMTP[record.MTP]++
+	g.sources[record.Sources]++
+	sums := g.stages.fields()
+	for i, stage := range record.Stages.fields() {
+		*sums[i] += *stage
+	}
+	g.mtp += record.MTP
+	g.computeCPU += record.ComputeCPU
+	g.decodeCPU += record.DecodeCPU
+	g.bytes += record.Bytes
+}
+
+func (g *group) latency() Latency {
+	if g.count == 0 {
+		return Latency{}
+	}
+	mean := func(sum time.Duration) Milliseconds { return InMilliseconds(sum / time.Duration(g.count)) }
+	var stages Stages[Milliseconds]
+	for i, sum := range g.stages.fields() {
+		*stages.fields()[i] = mean(*sum)
+	}
+	values := slices.Sorted(maps.Keys(g.byMTP))
+	percentile := func(percent float64) Milliseconds {
+		rank, i := int(math.Ceil(percent*float64(g.count)/100)), 0
+		for seen := g.byMTP[values[0]]; seen < rank; seen += g.byMTP[values[i]] {
+			i++
+		}
+		return InMilliseconds(values[i])
+	}
+	return Latency{
+		MTP: &Distribution{
+			Mean: mean(g.mtp), Min: percentile(0), P50: percentile(50), P95: percentile(95), P99: percentile(99), Max: percentile(100),
+		},
+		Stages: &stages, WithinBudget: share(g.withinBudget, g.count),
+		ComputeCPU: new(mean(g.computeCPU)), DecodeCPU: new(mean(g.decodeCPU)),
+		MeanBytes: new(math.Round(float64(g.bytes) / float64(g.count))),
+	}
+}

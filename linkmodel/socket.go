@@ -1,0 +1,181 @@
+package linkmodel
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"golang.org/x/net/ipv4"
+)
+
+const (
+	// UDPOverhead is the size of the IPv4 and UDP headers.
+	UDPOverhead = 28
+	// A segmented write may hold 64 packets and must fit one IP packet.
+	maxBatchPackets = 64
+	maxBatchBytes   = 65535 - UDPOverhead
+)
+
+// Socket is a kernel UDP socket on loopback whose outgoing packets first cross a route of links. It has the methods
+// that quic-go needs to batch reads and writes, and no way to write that avoids the links.
+type Socket struct {
+	clock  *Clock
+	conn   *net.UDPConn
+	reader *ipv4.PacketConn
+	closed atomic.Bool
+	failed atomic.Int64 // packets that the kernel would not send
+
+	mu     sync.RWMutex
+	routes map[netip.AddrPort]*Route
+}
+
+// Listen opens a socket on a free loopback port. It reaches nothing until it is given routes.
+func (c *Clock) Listen() (*Socket, error) {
+	conn, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
+	if err != nil {
+		return nil, err
+	}
+	return &Socket{clock: c, conn: conn, reader: ipv4.NewPacketConn(conn), routes: map[netip.AddrPort]*Route{}}, nil
+}
+
+// Addr returns the socket's address.
+func (s *Socket) Addr() netip.AddrPort { return unmapped(s.conn.LocalAddr().(*net.UDPAddr)) }
+
+// SetRoute makes later packets to an address cross the given links.
+func (s *Socket) SetRoute(to netip.AddrPort, links ...*Link) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.routes[to] = &Route{Links: links, Overhead: UDPOverhead, Receive: func(packets []*Packet) { s.emit(to, packets) }}
+}
+
+// WriteMsgUDP offers a packet to its route, or several if oob asks for segmentation.
+// Other control messages, such as ECN marks, are dropped.
+func (s *Socket) WriteMsgUDP(data, oob []byte, to *net.UDPAddr) (n, oobn int, err error) {
+	if s.closed.Load() {
+		return 0, 0, net.ErrClosed
+	}
+	s.mu.RLock()
+	route := s.routes[unmapped(to)]
+	s.mu.RUnlock()
+	if route == nil {
+		return 0, 0, fmt.Errorf("no link leads to %v: %w", to, syscall.ENETUNREACH)
+	}
+	switch err := s.clock.Send(route, data, segmentSize(oob, len(data))); {
+	case errors.Is(err, ErrTooLarge):
+		return 0, 0, fmt.Errorf("%w: %w", err, syscall.EMSGSIZE)
+	case err != nil:
+		return 0, 0, err
+	}
+	return len(data), len(oob), nil
+}
+
+// WriteTo offers a packet to its route.
+func (s *Socket) WriteTo(data []byte, to net.Addr) (int, error) {
+	address, ok := to.(*net.UDPAddr)
+	if !ok {
+		return 0, fmt.Errorf("%v is not a UDP address", to)
+	}
+	n, _, err := s.WriteMsgUDP(data, nil, address)
+	return n, err
+}
+
+// batch is the space in which packets are joined for one segmented write.
+type batch struct {
+	data [maxBatchBytes]byte
+	oob  [segmentMessageSpace]byte
+}
+
+var batchPool = sync.Pool{New: func() any { return new(batch) }}
+
+// emit writes packets that have crossed their route to the kernel, joining those of one size into one call.
+func (s *Socket) emit(to netip.AddrPort, packets []*Packet) {
+	space := batchPool.Get().(*batch)
+	defer batchPool.Put(space)
+	for len(packets) > 0 {
+		count := segmentable(packets)
+		if count == 1 || s.writeSegmented(to, packets[:count], space) != nil {
+			for _, p := range packets[:count] {
+				if _, err := s.conn.WriteToUDPAddrPort(p.Data(), to); err != nil {
+					s.failed.Add(1)
+				}
+			}
+		}
+		packets = packets[count:]
+	}
+}
+
+// segmentable returns how many leading packets the kernel can cut back out of one buffer: equal sizes, then
+// perhaps one shorter.
+func segmentable(packets []*Packet) int {
+	size, count := packets[0].length, 1
+	for count < len(packets) && count < maxBatchPackets && (count+1)*size <= maxBatchBytes &&
+		packets[count-1].length == size && packets[count].length <= size && packets[count].length > 0 {
+		count++
+	}
+	return count
+}
+
+func (s *Socket) writeSegmented(to netip.AddrPort, packets []*Packet, space *batch) error {
+	data := space.data[:0]
+	for _, p := range packets {
+		data = append(data, p.Data()...)
+	}
+	_, _, err := s.conn.WriteMsgUDPAddrPort(data, segmentMessage(&space.oob, packets[0].length), to)
+	return err
+}
+
+// KernelDrops returns the packets that the host, not a link, has lost at this socket.
+func (s *Socket) KernelDrops() (int64, error) {
+	drops, err := receiveDrops(s.conn)
+	return drops + s.failed.Load(), err
+}
+
+// Close closes the kernel socket. Packets still on their links are lost.
+func (s *Socket) Close() error {
+	s.closed.Store(true)
+	return s.conn.Close()
+}
+
+// ReadFrom reads a packet from the kernel.
+func (s *Socket) ReadFrom(buffer []byte) (int, net.Addr, error) { return s.conn.ReadFrom(buffer) }
+
+// ReadMsgUDP reads a packet and its control messages from the kernel.
+func (s *Socket) ReadMsgUDP(buffer, oob []byte) (n, oobn, flags int, from *net.UDPAddr, err error) {
+	return s.conn.ReadMsgUDP(buffer, oob)
+}
+
+// ReadBatch reads several packets from the kernel.
+func (s *Socket) ReadBatch(messages []ipv4.Message, flags int) (int, error) {
+	return s.reader.ReadBatch(messages, flags)
+}
+
+// LocalAddr implements [net.PacketConn].
+func (s *Socket) LocalAddr() net.Addr { return s.conn.LocalAddr() }
+
+// SetDeadline implements [net.PacketConn]. Writes never block, so it applies to reads only.
+func (s *Socket) SetDeadline(t time.Time) error { return s.conn.SetReadDeadline(t) }
+
+// SetReadDeadline implements [net.PacketConn].
+func (s *Socket) SetReadDeadline(t time.Time) error { return s.conn.SetReadDeadline(t) }
+
+// SetWriteDeadline implements [net.PacketConn]. Writes never block.
+func (s *Socket) SetWriteDeadline(time.Time) error { return nil }
+
+// SetReadBuffer sizes the kernel's receive buffer.
+func (s *Socket) SetReadBuffer(bytes int) error { return s.conn.SetReadBuffer(bytes) }
+
+// SetWriteBuffer sizes the kernel's send buffer.
+func (s *Socket) SetWriteBuffer(bytes int) error { return s.conn.SetWriteBuffer(bytes) }
+
+// SyscallConn gives access to socket options. Writing through it would avoid the links.
+func (s *Socket) SyscallConn() (syscall.RawConn, error) { return s.conn.SyscallConn() }
+
+func unmapped(address *net.UDPAddr) netip.AddrPort {
+	addrPort := address.AddrPort()
+	return netip.AddrPortFrom(addrPort.Addr().Unmap(), addrPort.Port())
+}
