@@ -1,0 +1,90 @@
+package scenario
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/nodes/content"
+)
+
+const (
+	minFrameSide = 16
+	maxFrameSide = 8192
+	maxGridSide  = 1024
+)
+
+var crossPattern = regexp.MustCompile(`^(\d{1,9})[\s\p{Zs}]*[xX×][\s\p{Zs}]*(\d{1,9})$`)
+
+// cross reads "AxB", with both numbers from lowest to highest and multiples of step.
+func cross(lowest, highest, step int, meaning string) codec[[2]int] {
+	return scalar(func(text string) (sides [2]int, err error) {
+		match := crossPattern.FindStringSubmatch(strings.TrimSpace(text))
+		for i := range sides {
+			if match != nil {
+				sides[i], _ = strconv.Atoi(match[i+1])
+			}
+			if sides[i] < lowest || sides[i] > highest || sides[i]%step != 0 {
+				err = refuse(fmt.Sprintf("%.60q is not a valid size", text), fmt.Sprintf("write %s from %d to %d", meaning, lowest, highest))
+			}
+		}
+		return sides, err
+	}, func(sides [2]int) string { return fmt.Sprintf("%dx%d", sides[0], sides[1]) })
+}
+
+// gridKey is one key for both Rows and Columns.
+func gridKey(name, fallback string) key[Content] {
+	grid := cross(1, maxGridSide, 1, "ROWSxCOLUMNS, each")
+	return key[Content]{
+		name:     name,
+		fallback: func(*Content) string { return fallback },
+		read: func(r *reader, value *document.Value, c *Content) {
+			sides := grid.read(r, value)
+			c.Rows, c.Columns = sides[0], sides[1]
+		},
+		write: func(c *Content) *document.Value { return grid.write([2]int{c.Rows, c.Columns}) },
+		unset: func(c *Content) bool { return c.Rows == 1 && c.Columns == 1 },
+	}
+}
+
+// levelsKey is one of the keys that share Levels, each for its own kind.
+func levelsKey(name, fallback string, c codec[[]content.Resolution]) key[Content] {
+	k := field(name, fallback, c, func(c *Content) *[]content.Resolution { return &c.Levels })
+	k.unset = func(*Content) bool { return true }
+	return k
+}
+
+var resolution = converted(cross(minFrameSide, maxFrameSide, 2, "WIDTHxHEIGHT, each even and"),
+	func(sides [2]int) content.Resolution { return content.Resolution{Width: sides[0], Height: sides[1]} },
+	func(size content.Resolution) [2]int { return [2]int{size.Width, size.Height} })
+
+var ladder = list(resolution, 1, maxRungs, "[640x360, 320x180]")
+
+// frame is a single level. Any other number is written as a list, which Validate then refuses.
+var frame = codec[[]content.Resolution]{
+	read: func(r *reader, value *document.Value) []content.Resolution {
+		return []content.Resolution{resolution.read(r, value)}
+	},
+	write: func(levels []content.Resolution) *document.Value {
+		if len(levels) != 1 {
+			return ladder.write(levels)
+		}
+		return resolution.write(levels[0])
+	},
+}
+
+func checkContent(r *reader, value *document.Value, c Content) {
+	for i := 1; i < len(c.Levels); i++ {
+		above, rung := c.Levels[i-1], c.Levels[i]
+		if rung.Width > above.Width || rung.Height > above.Height || rung == above {
+			r.fail(value.At("ladder"), fmt.Sprintf("%s is not smaller than %s", rung, above), "list the rungs from largest to smallest")
+		}
+	}
+	items := float64(c.Videos) * float64(c.Segments) * float64(c.Rows*c.Columns*len(c.Levels))
+	if items > maxItems {
+		r.fail(blame(value, "videos", "segments"),
+			fmt.Sprintf("the catalogue has %.0f items, above the limit of %d", items, maxItems), "use fewer videos or segments")
+	}
+}

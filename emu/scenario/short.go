@@ -1,0 +1,94 @@
+package scenario
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/linkmodel/unit"
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+// shortForm is a network told by its counts.
+type shortForm struct {
+	links      shortLinks
+	core       Node
+	cells, ues group
+}
+
+// shortLinks have no ends yet. The xn link has no name if it is not wanted.
+type shortLinks struct {
+	backhaul, fronthaul, xn Link
+}
+
+// group is some nodes that are alike.
+type group struct {
+	count    int
+	distance unit.Metres // between cells, or from UEs to their cell
+	node     Node
+}
+
+func checkUEs(r *reader, value *document.Value, ues group) { checkNode(r, value, ues.node) }
+
+// readShortForm reads the short form's keys and expands them into s.
+func readShortForm(r *reader, root *document.Value, s *Scenario) {
+	var form shortForm
+	if r.clean(func() { shortKeys.fill(r, root, &form) }) && r.clean(func() { form.checkSize(r, root) }) {
+		s.Nodes, s.Links = form.expand()
+	}
+}
+
+func (f shortForm) checkSize(r *reader, root *document.Value) {
+	cells := f.cells.count
+	if nodes := 2 + cells*(1+f.ues.count); nodes > maxNodes {
+		r.fail(blame(root, "cells", "ues"), fmt.Sprintf("the network has %d nodes, above the limit of %d", nodes, maxNodes),
+			"lower cells.count or ues.per_cell")
+	} else if links := 1 + cells + cells*(cells-1)/2; f.links.xn.Name != "" && links > maxLinks {
+		r.fail(root.At("links").At("xn"), fmt.Sprintf("the network has %d links, above the limit of %d", links, maxLinks),
+			"lower cells.count or leave out xn")
+	}
+	if reach := unit.Metres(cells-1)*f.cells.distance + f.ues.distance; reach > maxDistance {
+		r.fail(root.At("cells"), fmt.Sprintf("the cells reach %s, above the limit of %dm", reach, maxDistance),
+			"lower cells.count or cells.spacing")
+	}
+}
+
+func (f shortForm) expand() ([]Node, []Link) {
+	join := func(l Link, from, to Node) Link {
+		l.Between = [2]string{from.Name, to.Name}
+		return l
+	}
+	origin, core := Node{Name: "origin", Role: scheme.Origin}, f.core
+	core.Name = "core"
+	links := []Link{join(f.links.backhaul, origin, core)}
+	var cells, ues []Node
+	for c := range f.cells.count {
+		cell := f.cells.node
+		cell.Name = fmt.Sprintf("cell%d", c+1)
+		cell.Position = Position{}.moved(unit.Metres(c)*f.cells.distance, 0)
+		cells, links = append(cells, cell), append(links, join(f.links.fronthaul, core, cell))
+		for u := range f.ues.count {
+			ue := f.ues.node
+			ue.Name, ue.Cell = fmt.Sprintf("ue%d", len(ues)+1), cell.Name
+			ue.Position = cell.Position.moved(f.ues.distance, 2*math.Pi*float64(u)/float64(f.ues.count))
+			ues = append(ues, ue)
+		}
+	}
+	if f.links.xn.Name != "" {
+		for i, cell := range cells {
+			for _, other := range cells[i+1:] {
+				links = append(links, join(f.links.xn, cell, other))
+			}
+		}
+	}
+	return append(append([]Node{origin, core}, cells...), ues...), links
+}
+
+// moved returns the point at a distance and an angle from p. It is rounded to the millimetre, so that it reads
+// well and does not hang on the last bit of a sine.
+func (p Position) moved(distance unit.Metres, radians float64) Position {
+	along := func(start unit.Metres, share float64) unit.Metres {
+		return unit.Metres(int64(math.Round(1000*(float64(start)+share*float64(distance))))) / 1000
+	}
+	return Position{X: along(p.X, math.Cos(radians)), Y: along(p.Y, math.Sin(radians))}
+}
