@@ -37,10 +37,9 @@ const (
 	stepBits = 16
 	// fullWeight is the weight of the first reference where it alone counts.
 	fullWeight = 64
+	// sameSurface is how many pixels two disparities between the references may differ by within one surface.
+	sameSurface = 4
 )
-
-// Depths whose disparities between the references differ by at most this many pixels are one surface.
-var SameSurface, EdgeSurface = 4.0, 4.0
 
 // Reference is a view to synthesise from.
 type Reference struct {
@@ -65,7 +64,7 @@ func newGeometry(first, second float64) geometry {
 	}
 	if span := math.Abs(first) + math.Abs(second); span > 0 {
 		g.weight = uint8(math.Round(fullWeight * math.Abs(second) / span))
-		g.tolerance = uint8(min(math.Ceil(SameSurface/span), math.MaxUint8))
+		g.tolerance = uint8(min(math.Ceil(sameSurface/span), math.MaxUint8))
 	}
 	return g
 }
@@ -77,7 +76,7 @@ type Synthesiser struct {
 	blended  [3]padded
 	levels   padded // the wanted view's depth
 	softened padded
-	rows     padded // see the constants in synthesiseRow
+	rows     padded // scratch for synthesiseRow
 	warped   [2][]uint8
 	shifts   [2][256]int32
 }
@@ -100,7 +99,8 @@ func (s *Synthesiser) Synthesise(target *image.YCbCr, first, second Reference, a
 	s.levels.extend()
 	s.blended[0].extend()
 	for y := range height {
-		soften(s.softened.from(0, y), s.blended[0].from(-1, y-1), s.levels.from(-1, y-1), s.levels.Stride, width, uint8(min(float64(g.tolerance)*EdgeSurface/SameSurface, 255)))
+		active.soften(s.softened.from(0, y), s.blended[0].from(-1, y-1), s.levels.from(-1, y-1), s.levels.Stride, width,
+			g.tolerance)
 	}
 	planes := picture.Planes(target)
 	s.softened.store(planes[0], axis)
@@ -128,21 +128,22 @@ func (s *Synthesiser) prepare(g geometry) {
 
 func (s *Synthesiser) synthesiseRow(y int, g geometry) {
 	width := s.levels.Width
-	widened, weights, halfLevels, halfWeights := s.rows.from(0, 0), s.rows.from(0, 1), s.rows.from(0, 2), s.rows.from(0, 3)
+	widened, weights := s.rows.from(0, 0), s.rows.from(0, 1)
+	halfLevels, halfWeights := s.rows.from(0, 2), s.rows.from(0, 3)
 	var landed [2][]uint8 // from the pixel left of the picture
 	for i := range landed {
 		landed[i] = s.warped[i][width:]
 		clear(landed[i][:width+2])
-		widen(widened, s.depths[i].from(-1, y-1), s.depths[i].Stride, width)
-		warp(s.warped[i], widened[:width], &s.shifts[i], g.steps[i] > 0)
+		active.widen(widened, s.depths[i].from(-1, y-1), s.depths[i].Stride, width)
+		active.warp(s.warped[i], widened[:width], &s.shifts[i], g.steps[i] > 0)
 	}
 	levels := s.levels.from(0, y)
-	merge(levels, weights, landed[0], landed[1], width, g.weight, g.tolerance)
+	active.merge(levels, weights, landed[0], landed[1], width, g.weight, g.tolerance)
 	s.blendRow(0, y, levels, weights, g.steps[0], g.steps[1])
 	if y%2 == 0 {
 		half := (width + 1) / 2
-		halve(halfLevels, levels, half)
-		halve(halfWeights, weights, half)
+		active.halve(halfLevels, levels, half)
+		active.halve(halfWeights, weights, half)
 		s.blendRow(1, y/2, halfLevels, halfWeights, g.steps[0]/2, g.steps[1]/2)
 		s.blendRow(2, y/2, halfLevels, halfWeights, g.steps[0]/2, g.steps[1]/2)
 	}
@@ -150,7 +151,7 @@ func (s *Synthesiser) synthesiseRow(y int, g geometry) {
 
 func (s *Synthesiser) blendRow(plane, y int, levels, weights []uint8, firstStep, secondStep int32) {
 	row, width := s.blended[plane].from(0, y), s.blended[plane].Width
-	blend(row, s.textures[0][plane].from(-1, y), s.textures[1][plane].from(-1, y), levels, weights,
+	active.blend(row, s.textures[0][plane].from(-1, y), s.textures[1][plane].from(-1, y), levels, weights,
 		width, firstStep, secondStep)
 	fill(row[:width], levels[:width])
 }

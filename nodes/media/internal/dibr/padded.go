@@ -53,7 +53,7 @@ func (p *padded) store(target picture.Plane, axis Axis) { turn(target, p.Plane, 
 
 func turn(target, source picture.Plane, axis Axis) {
 	if axis == Vertical {
-		transpose(target, source)
+		active.transpose(target, source)
 		return
 	}
 	for y := range source.Height {

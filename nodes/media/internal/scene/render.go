@@ -7,6 +7,10 @@ import (
 	"github.com/vremu/vremu/nodes/media/internal/picture"
 )
 
+// sharpestFocal is the focal length at which a texel covers about a pixel. Larger frames get finer textures, not
+// blurred ones, so their coded size keeps growing with their area.
+const sharpestFocal = 640
+
 // sun points towards the light.
 var sun = vector{-0.42, -0.66, -0.62}
 
@@ -137,7 +141,8 @@ func (c *caster) shade(t *texture, body *solid, h hit, dx float32) (light, grain
 	case body.shape == box && h.side == 1:
 		v, facing = 0.2*p.z, -sun.y
 	}
-	grain = t.filtered(body.u+u*body.density, body.v+v*body.density, 1.2*body.density*h.z/c.focal)
+	density := body.density * max(1, c.focal/sharpestFocal)
+	grain = t.filtered(body.u+u*density, body.v+v*density, 1.2*density*h.z/c.focal)
 	folded := 1.6*float32(math.Abs(float64(grain))) - 1.2
 	return 0.5 + 0.65*facing, grain + (folded-grain)*body.veins
 }
