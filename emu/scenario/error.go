@@ -121,9 +121,14 @@ func nearest(word string, choices []string) string {
 		return ""
 	}
 	word = strings.ToLower(word)
+	letters := func(text string) []byte { return slices.Sorted(slices.Values([]byte(text))) }
 	match, least := "", max(1, (len(word)+2)/3)+1
 	for _, choice := range choices {
-		if distance := levenshtein.ComputeDistance(word, choice); distance < least {
+		distance := levenshtein.ComputeDistance(word, choice)
+		if distance == 2 && slices.Equal(letters(word), letters(choice)) {
+			distance = 1 // two letters swapped are one slip
+		}
+		if distance < least {
 			match, least = choice, distance
 		}
 	}

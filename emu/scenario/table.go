@@ -102,13 +102,6 @@ func prefixed(parent string, paths []string) []string {
 	return longer
 }
 
-// read fills into from a mapping that may hold no other keys.
-func (t table[T]) read(r *reader, mapping *document.Value, into *T) {
-	if r.checkKeys(mapping, t.names()) {
-		t.fill(r, mapping, into)
-	}
-}
-
 // fill reads the table's keys and leaves any others alone.
 func (t table[T]) fill(r *reader, mapping *document.Value, into *T) {
 	for _, k := range t {

@@ -29,6 +29,11 @@ func (e *Error) Error() string { return e.Cause }
 
 // Parse reads one YAML document. A text with none gives a [Null] value.
 func Parse(text []byte, limits Limits) (*Value, *Error) {
+	// The library builds its whole tree before any limit can apply. A value takes at most two of these marks.
+	marks := bytes.Count(text, []byte(",")) + bytes.Count(text, []byte(":")) + bytes.Count(text, []byte("\n"))
+	if marks > 2*limits.Values {
+		return nil, &Error{Cause: fmt.Sprintf("there are more than %d values or lines", limits.Values)}
+	}
 	root := &Value{Kind: Null}
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	for {
@@ -42,11 +47,10 @@ func Parse(text []byte, limits Limits) (*Value, *Error) {
 		switch {
 		case err != nil:
 			return nil, err
-		case value.Kind == Null:
-		case root.Kind != Null:
-			return nil, &Error{node.Line, "a second YAML document starts here", "keep one in each file, or remove the ---"}
-		default:
+		case root.Kind == Null:
 			root = value
+		case value.Kind != Null:
+			return nil, &Error{node.Line, "a second YAML document starts here", "keep one in each file, or remove the ---"}
 		}
 	}
 }

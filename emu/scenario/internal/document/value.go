@@ -2,7 +2,10 @@
 // where it came from. It knows no scenario keys.
 package document
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // Kind is the shape of a [Value]. Its text is used in messages.
 type Kind string
@@ -88,8 +91,12 @@ func (v *Value) Copy(source Source) *Value {
 	return &twin
 }
 
-// PathTo returns the dotted path of the child under key.
+// PathTo returns the dotted path of the child under key. An absurdly long key is cut short.
 func (v *Value) PathTo(key string) string {
+	const longest = 64
+	if len(key) > longest {
+		key = strings.ToValidUTF8(key[:longest], "") + "..."
+	}
 	if v.Path == "" {
 		return key
 	}
