@@ -51,7 +51,8 @@ func (c Config) Validate() error {
 		return fmt.Errorf("quality is %d: it must be from 1 to 100", c.Quality)
 	}
 	for _, size := range catalogue.Levels {
-		if min(size.Width, size.Height) < minSide || max(size.Width, size.Height) > maxSide || (size.Width|size.Height)&1 != 0 {
+		odd := size.Width%2 != 0 || size.Height%2 != 0
+		if odd || min(size.Width, size.Height) < minSide || max(size.Width, size.Height) > maxSide {
 			return fmt.Errorf("frame size %s: width and height must be even, from %d to %d", size, minSide, maxSide)
 		}
 	}
@@ -65,7 +66,7 @@ func (c Config) checkCost() error {
 	for _, size := range c.Catalogue.Levels {
 		pixels += views * float64(size.Pixels())
 	}
-	// A little above what the scenes take: the size of a JPEG climbs steeply at the highest qualities.
+	// An estimate, on the high side for all but tiny frames. The size of a JPEG climbs steeply at the highest qualities.
 	bytesPerPixel := 0.1 + 8/float64(108-c.Quality)
 	memory := pixels*bytesPerPixel + frames*float64(frameOverhead) + float64(c.scenes())*float64(sceneOverhead)
 	if pixels > maxPoolPixels || memory > float64(maxPoolSize) {

@@ -25,7 +25,7 @@ func SynthesiseImages(left, right, leftDisparity, rightDisparity image.Image, sc
 		}
 	}
 	if !(scale > 0) || math.IsInf(scale, 0) {
-		return nil, fmt.Errorf("the scale is %g: it must be a positive number, the grey levels per pixel of disparity", scale)
+		return nil, fmt.Errorf("the scale is %g: it must be positive, in grey levels per pixel of disparity", scale)
 	}
 	var greys [2][]uint16
 	var brightest uint16

@@ -39,7 +39,8 @@ func FuzzPayload(f *testing.F) {
 		f.Add(damaged)
 	}
 	f.Fuzz(func(t *testing.T, body []byte) {
-		payload := binary.BigEndian.AppendUint32(slices.Clone(body), crc32.Checksum(body, crc32.MakeTable(crc32.Castagnoli)))
+		checksum := crc32.Checksum(body, crc32.MakeTable(crc32.Castagnoli))
+		payload := binary.BigEndian.AppendUint32(slices.Clone(body), checksum)
 		made, err := w.Synthesise(view, payload, library.Payload(content.Item{Column: 2}))
 		if err == nil && (!library.Shows(made, view) || decode(t, w, made).Rect.Dx() != 16) {
 			t.Error("the result is no sound payload of the view")

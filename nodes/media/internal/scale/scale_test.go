@@ -31,7 +31,8 @@ func TestScaleAgreesWithAnIndependentCatmullRom(t *testing.T) {
 			draw.CatmullRom.Scale(want, want.Rect, from, from.Rect, draw.Src, nil)
 			for i, sample := range got.Pix {
 				if difference := int(sample) - int(want.Pix[i]); difference < -1 || difference > 1 {
-					t.Fatalf("trial %d, %v to %v: sample %d is %d, want %d", trial, from.Rect, want.Rect, i, sample, want.Pix[i])
+					t.Fatalf("trial %d, %v to %v: sample %d is %d, want %d",
+						trial, from.Rect, want.Rect, i, sample, want.Pix[i])
 				}
 			}
 		}

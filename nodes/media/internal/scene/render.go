@@ -157,7 +157,8 @@ func softenOutlines(luma, owners picture.Plane) {
 		copy(sharp, row)
 		for x := 1; x < len(row)-1; x++ {
 			if o := own[x]; (o^own[x-1])|(o^own[x+1])|(o^up[x])|(o^down[x]) != 0 {
-				row[x] = uint8((4*int(sharp[x]) + int(sharp[x-1]) + int(sharp[x+1]) + int(above[x]) + int(below[x]) + 4) / 8)
+				around := int(sharp[x-1]) + int(sharp[x+1]) + int(above[x]) + int(below[x])
+				row[x] = uint8((4*int(sharp[x]) + around + 4) / 8)
 			}
 		}
 		above, sharp = sharp, above
