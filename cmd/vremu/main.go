@@ -45,6 +45,7 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(
 		newListCommand(),
 		newShowCommand(),
+		newSynthCommand(),
 		newValidateCommand(),
 	)
 	return root
