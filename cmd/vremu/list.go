@@ -51,7 +51,8 @@ func listSchemes() string {
 		}
 		lines := []string{wrap(definition.Summary)}
 		for _, option := range definition.Options {
-			lines = append(lines, wrap(fmt.Sprintf("scheme.%s (default %s): %s", option.Name, option.Default, option.Summary)))
+			setting := fmt.Sprintf("scheme.%s (default %s): %s", option.Name, option.Default, option.Summary)
+			lines = append(lines, wrap(setting))
 		}
 		listing.AppendRow(table.Row{definition.Name, cmp.Or(strings.Join(kinds, ", "), "any"), strings.Join(lines, "\n")})
 	}

@@ -98,7 +98,8 @@ func (e usageError) Unwrap() error { return e.error }
 func addScenarioFlags(command *cobra.Command) (load func(nameOrPath string) (*scenario.Scenario, error)) {
 	var options scenario.Options
 	flags := command.Flags()
-	flags.StringArrayVar(&options.Set, "set", nil, "override one `key=value`, as in links.backhaul.delay=80ms; may be repeated")
+	flags.StringArrayVar(&options.Set, "set", nil,
+		"override one `key=value`, as in links.backhaul.delay=80ms; may be repeated")
 	flags.StringVar(&options.Scheme, "scheme", "", "use the scheme of this `name` (see vremu list)")
 	seed := flags.Uint64("seed", 0, "use this `number` as the seed")
 	return func(nameOrPath string) (*scenario.Scenario, error) {

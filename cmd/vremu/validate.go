@@ -18,7 +18,8 @@ func newValidateCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		verdict := fmt.Sprintf("%s is valid (nodes: %d, links: %d, scheme: %s)", args[0], len(s.Nodes), len(s.Links), s.Scheme.Name)
+		verdict := fmt.Sprintf("%s is valid (nodes: %d, links: %d, scheme: %s)",
+			args[0], len(s.Nodes), len(s.Links), s.Scheme.Name)
 		if err := s.Runnable(); err != nil {
 			verdict += ", but vremu run cannot run it:\n" + err.Error()
 		}

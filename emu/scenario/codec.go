@@ -200,7 +200,8 @@ var label = checkedText(func(text string) error {
 		return nil
 	}
 	fix := "use 1 to 63 lower-case letters, digits and inner hyphens"
-	if mended := strings.NewReplacer("_", "-", " ", "-", ".", "-").Replace(strings.ToLower(text)); labelPattern.MatchString(mended) {
+	mended := strings.NewReplacer("_", "-", " ", "-", ".", "-").Replace(strings.ToLower(text))
+	if labelPattern.MatchString(mended) {
 		fix += ", as in " + mended
 	}
 	return refuse(fmt.Sprintf("%.70q is not a valid name", text), fix)

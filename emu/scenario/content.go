@@ -27,7 +27,8 @@ func cross(lowest, highest, step int, meaning string) codec[[2]int] {
 				sides[i], _ = strconv.Atoi(match[i+1])
 			}
 			if sides[i] < lowest || sides[i] > highest || sides[i]%step != 0 {
-				err = refuse(fmt.Sprintf("%.60q is not a valid size", text), fmt.Sprintf("write %s from %d to %d", meaning, lowest, highest))
+				err = refuse(fmt.Sprintf("%.60q is not a valid size", text),
+					fmt.Sprintf("write %s from %d to %d", meaning, lowest, highest))
 			}
 		}
 		return sides, err
@@ -79,12 +80,14 @@ func checkContent(r *reader, value *document.Value, c Content) {
 	for i := 1; i < len(c.Levels); i++ {
 		above, rung := c.Levels[i-1], c.Levels[i]
 		if rung.Width > above.Width || rung.Height > above.Height || rung == above {
-			r.fail(value.At("ladder"), fmt.Sprintf("%s is not smaller than %s", rung, above), "list the rungs from largest to smallest")
+			r.fail(value.At("ladder"), fmt.Sprintf("%s is not smaller than %s", rung, above),
+				"list the rungs from largest to smallest")
 		}
 	}
 	items := float64(c.Videos) * float64(c.Segments) * float64(c.Rows*c.Columns*len(c.Levels))
 	if items > maxItems {
 		r.fail(blame(value, "videos", "segments"),
-			fmt.Sprintf("the catalogue has %.0f items, above the limit of %d", items, maxItems), "use fewer videos or segments")
+			fmt.Sprintf("the catalogue has %.0f items, above the limit of %d", items, maxItems),
+			"use fewer videos or segments")
 	}
 }

@@ -133,7 +133,8 @@ func nearest(word string, choices []string) string {
 		}
 	}
 	for _, choice := range choices {
-		if match == "" && min(len(word), len(choice)) >= 4 && (strings.Contains(word, choice) || strings.Contains(choice, word)) {
+		overlap := strings.Contains(word, choice) || strings.Contains(choice, word)
+		if match == "" && overlap && min(len(word), len(choice)) >= 4 {
 			match = choice
 		}
 	}

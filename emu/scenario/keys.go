@@ -30,8 +30,10 @@ var shortKeys = table[shortForm]{
 	field("links", "{}", section(shortLinkKeys, shortLinks{}), func(s *shortForm) *shortLinks { return &s.links }),
 	field("core", "{}", section(slices.Concat(cacheKeys, computeKeys), Node{Role: scheme.Core}),
 		func(s *shortForm) *Node { return &s.core }),
-	field("cells", "{}", section(cellKeys, group{node: Node{Role: scheme.Cell}}), func(s *shortForm) *group { return &s.cells }),
-	field("ues", "{}", section(ueKeys, group{node: Node{Role: scheme.UE}}, checkUEs), func(s *shortForm) *group { return &s.ues }),
+	field("cells", "{}", section(cellKeys, group{node: Node{Role: scheme.Cell}}),
+		func(s *shortForm) *group { return &s.cells }),
+	field("ues", "{}", section(ueKeys, group{node: Node{Role: scheme.UE}}, checkUEs),
+		func(s *shortForm) *group { return &s.ues }),
 }
 
 var sharedKeys = table[Scenario]{
@@ -51,7 +53,8 @@ var nodeKeys = slices.Concat(table[Node]{
 	field("role", required, choice("role", scheme.Origin, scheme.Core, scheme.Cell, scheme.UE, scheme.Router, scheme.Host),
 		func(n *Node) *scheme.Role { return &n.Role }),
 }, cacheKeys, computeKeys, table[Node]{
-	field("position", "[0m, 0m]", position, func(n *Node) *Position { return &n.Position }).only("role", roleOf, "cell", "ue"),
+	field("position", "[0m, 0m]", position, func(n *Node) *Position { return &n.Position }).
+		only("role", roleOf, "cell", "ue"),
 	field("cell", optional, label, func(n *Node) *string { return &n.Cell }).only("role", roleOf, "ue"),
 })
 
@@ -102,8 +105,10 @@ var directionKeys = table[Direction]{
 var radioKeys = table[Radio]{
 	field("pathloss", "uma", choice("path loss model", "uma"), func(r *Radio) *string { return &r.PathLoss }),
 	field("condition", "los", choice("condition", "los", "nlos"), func(r *Radio) *string { return &r.Condition }),
-	field("frequency", "3.5GHz", frequency(500*unit.MHz, 100*unit.GHz), func(r *Radio) *unit.Frequency { return &r.Frequency }),
-	field("bandwidth", "100MHz", frequency(100*unit.KHz, 10*unit.GHz), func(r *Radio) *unit.Frequency { return &r.Bandwidth }),
+	field("frequency", "3.5GHz", frequency(500*unit.MHz, 100*unit.GHz),
+		func(r *Radio) *unit.Frequency { return &r.Frequency }),
+	field("bandwidth", "100MHz", frequency(100*unit.KHz, 10*unit.GHz),
+		func(r *Radio) *unit.Frequency { return &r.Bandwidth }),
 	field("power", "46dBm", quantity(unit.ParseDBm, -50, 90), func(r *Radio) *unit.DBm { return &r.Power }),
 	field("ue_power", "23dBm", quantity(unit.ParseDBm, -50, 90), func(r *Radio) *unit.DBm { return &r.UEPower }),
 	field("noise_figure", "7dB", quantity(unit.ParseDB, 0, 50), func(r *Radio) *unit.DB { return &r.NoiseFigure }),
@@ -112,7 +117,8 @@ var radioKeys = table[Radio]{
 	field("ue_height", "1.5m", quantity(unit.ParseMetres, 1.5, 22.5), func(r *Radio) *unit.Metres { return &r.UEHeight }),
 	field("delay", "1ms", duration(0, time.Hour), func(r *Radio) *time.Duration { return &r.Delay }),
 	field("queue", "3000 packets", queue, func(r *Radio) *Queue { return &r.Queue }),
-	field("rni_period", "100ms", duration(time.Millisecond, time.Hour), func(r *Radio) *time.Duration { return &r.RNIPeriod }),
+	field("rni_period", "100ms", duration(time.Millisecond, time.Hour),
+		func(r *Radio) *time.Duration { return &r.RNIPeriod }),
 }
 
 func kindOf(c *Content) string { return string(c.Kind) }
@@ -133,7 +139,8 @@ var contentKeys = table[Content]{
 }
 
 var workloadKeys = table[Workload]{
-	field("arrivals", "poisson", choice("arrival process", Poisson, Pose), func(w *Workload) *Arrivals { return &w.Arrivals }),
+	field("arrivals", "poisson", choice("arrival process", Poisson, Pose),
+		func(w *Workload) *Arrivals { return &w.Arrivals }),
 	field("rate", "", ranged(unit.ParseFrequency, unit.Frequency.PerSecond, 1e-6, 100_000),
 		func(w *Workload) *unit.Frequency { return &w.Rate }).
 		defaultBy(func(w *Workload) string { return map[Arrivals]string{Poisson: "10/s", Pose: "90/s"}[w.Arrivals] }),

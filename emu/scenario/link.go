@@ -86,7 +86,8 @@ func writeLink(l Link) *document.Value {
 func checkDirection(r *reader, value *document.Value, d Direction) {
 	if d.Jitter > d.Delay {
 		r.fail(blame(value, "jitter", "delay"),
-			fmt.Sprintf("a jitter of %s exceeds the delay of %s", unit.FormatDuration(d.Jitter), unit.FormatDuration(d.Delay)),
+			fmt.Sprintf("a jitter of %s exceeds the delay of %s",
+				unit.FormatDuration(d.Jitter), unit.FormatDuration(d.Delay)),
 			"lower the jitter or raise the delay")
 	}
 	switch {

@@ -132,7 +132,8 @@ func (r *reader) read(root *document.Value) *Scenario {
 	if !r.checkVersion(root) {
 		return s
 	}
-	r.checkKeys(root, slices.Concat([]string{"version"}, headKeys.names(), shortKeys.names(), []string{"nodes"}, sharedKeys.names()))
+	r.checkKeys(root,
+		slices.Concat([]string{"version"}, headKeys.names(), shortKeys.names(), []string{"nodes"}, sharedKeys.names()))
 	headKeys.fill(r, root, s)
 	if links := root.Get("links"); root.Get("nodes") == nil && (links == nil || links.Kind != document.List) {
 		readShortForm(r, root, s)

@@ -55,20 +55,26 @@ func Parse(text []byte, limits Limits) (*Value, *Error) {
 	}
 }
 
-var (
-	libraryMessage = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
-	tabIndent      = regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`)
-	controlChar    = regexp.MustCompile(`[\x00-\x08\x0b-\x1f\x7f-\x{84}\x{86}-\x{9f}]`)
-)
+var libraryMessage = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
+
+// slips are causes of syntax errors that are hard to see, or that the library reports at another line.
+var slips = []struct {
+	pattern    *regexp.Regexp
+	cause, fix string
+}{
+	{regexp.MustCompile(`[\x00-\x08\x0b-\x1f\x7f-\x{84}\x{86}-\x{9f}]`), "holds a control character", "remove it"},
+	{regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`), "is indented with a tab", "YAML indents with spaces"},
+	{regexp.MustCompile(`(?m)(^ *-?|:)\x{a0}`), "holds a no-break space", "replace it with a plain space"},
+	{regexp.MustCompile("(?m)^```"), "is a Markdown fence", "remove it"},
+}
 
 // explain puts the library's syntax error in a user's terms.
 func explain(err error, text []byte) *Error {
 	lineOf := func(offset int) int { return 1 + bytes.Count(text[:offset], []byte("\n")) }
-	if at := controlChar.FindIndex(text); at != nil {
-		return &Error{lineOf(at[0]), fmt.Sprintf("the line holds the control character %q", text[at[0]:at[1]]), "remove it"}
-	}
-	if at := tabIndent.FindIndex(text); at != nil {
-		return &Error{lineOf(at[0]), "the line is indented with a tab", "YAML indents with spaces"}
+	for _, slip := range slips {
+		if at := slip.pattern.FindIndex(text); at != nil {
+			return &Error{lineOf(at[0]), "the line " + slip.cause, slip.fix}
+		}
 	}
 	parts := libraryMessage.FindStringSubmatch(err.Error())
 	line, _ := strconv.Atoi(parts[1])
