@@ -59,7 +59,9 @@ func (c *Clock) Do(change func(now time.Duration, network *Network)) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	now := c.Now()
-	c.network.runUntil(now)
+	if !c.closed {
+		c.network.runUntil(now)
+	}
 	change(now, c.network)
 	c.arm()
 }

@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"golang.org/x/net/ipv4"
+
+	"github.com/vremu/vremu/linkmodel/unit"
 )
 
 const (
@@ -29,6 +31,7 @@ type Socket struct {
 	reader *ipv4.PacketConn
 	closed atomic.Bool
 	failed atomic.Int64 // packets that the kernel would not send
+	bytes  atomic.Int64 // UDP payload that has crossed its route
 
 	mu     sync.RWMutex
 	routes map[netip.AddrPort]*Route
@@ -96,6 +99,9 @@ var batchPool = sync.Pool{New: func() any { return new(batch) }}
 func (s *Socket) emit(to netip.AddrPort, packets []*Packet) {
 	space := batchPool.Get().(*batch)
 	defer batchPool.Put(space)
+	for _, p := range packets {
+		s.bytes.Add(int64(p.length))
+	}
 	for len(packets) > 0 {
 		count := segmentable(packets)
 		if count == 1 || s.writeSegmented(to, packets[:count], space) != nil {
@@ -128,6 +134,9 @@ func (s *Socket) writeSegmented(to netip.AddrPort, packets []*Packet, space *bat
 	_, _, err := s.conn.WriteMsgUDPAddrPort(data, segmentMessage(&space.oob, packets[0].length), to)
 	return err
 }
+
+// Delivered returns the UDP payload that the socket has sent and its links have not dropped or still hold.
+func (s *Socket) Delivered() unit.Size { return unit.Size(s.bytes.Load()) }
 
 // KernelDrops returns the packets that the host, not a link, has lost at this socket.
 func (s *Socket) KernelDrops() (int64, error) {

@@ -23,6 +23,8 @@ const (
 )
 
 func main() {
+	// quic-go warns when it gets less than 7 MB of socket buffer. The audit says so only if it mattered.
+	_ = os.Setenv("QUIC_GO_DISABLE_RECEIVE_BUFFER_WARNING", "true")
 	ctx, cancel := context.WithCancel(context.Background())
 	signals := make(chan os.Signal, 2)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
@@ -44,6 +46,7 @@ func newRootCommand() *cobra.Command {
 	}
 	root.AddCommand(
 		newListCommand(),
+		newRunCommand(),
 		newShowCommand(),
 		newSynthCommand(),
 		newValidateCommand(),

@@ -31,6 +31,8 @@ type Fidelity struct {
 	PoseLatenessP99 Milliseconds `json:"pose_lateness_p99_ms"`
 	// How long jobs that held a node's processor waited for one of the host's cores.
 	ComputeStallP95 Milliseconds `json:"compute_stall_p95_ms"`
+	// ShedRequests counts those that failed because the emulator had too many under way.
+	ShedRequests int `json:"shed_requests"`
 	// KernelDrops counts packets lost at full socket buffers.
 	KernelDrops int64 `json:"kernel_drops"`
 	// UnreceivedBytes is what the links delivered and no QUIC connection took in.
@@ -64,6 +66,8 @@ func (f *Fidelity) Judge() {
 	late("the packet clock's lateness at p99", f.LatenessP99)
 	late("the lateness of pose samples at p99", f.PoseLatenessP99)
 	late("the wait of compute jobs for a host core at p95", f.ComputeStallP95)
+	fault(f.ShedRequests > 0, fmt.Sprintf("%d requests were shed because too many were under way", f.ShedRequests),
+		"lower the request rate or workload.timeout")
 	fault(f.KernelDrops > 0, fmt.Sprintf("the kernel dropped %d packets at full socket buffers", f.KernelDrops),
 		"raise net.core.rmem_max to 7500000, or "+advice)
 	fault(f.KernelDrops == 0 && f.UnreceivedBytes > 0,

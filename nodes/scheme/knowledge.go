@@ -26,6 +26,18 @@ type Load struct {
 	Cost map[Operation]time.Duration
 }
 
+// WithCost returns the load with one more job's time in its moving average. The receiver is left as it was.
+func (l Load) WithCost(op Operation, latest time.Duration) Load {
+	const weight = 8 // as in TCP's smoothed round-trip time
+	cost := map[Operation]time.Duration{}
+	maps.Copy(cost, l.Cost)
+	if average, known := cost[op]; known {
+		latest = average + (latest-average)/weight
+	}
+	cost[op] = latest
+	return Load{Jobs: l.Jobs, Cost: cost}
+}
+
 // RadioReading is the RNI feed's downlink figures for one UE.
 type RadioReading struct {
 	UE NodeID

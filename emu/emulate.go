@@ -1,0 +1,114 @@
+package emu
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/emu/scenario"
+	"github.com/vremu/vremu/linkmodel"
+	"github.com/vremu/vremu/linkmodel/unit"
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+const (
+	// lead is the wall time between the last handshake and the start, in which the viewers get ready.
+	lead = 50 * time.Millisecond
+	// grace is the wall time that requests under way get after an interrupt. Cancelling them at once would
+	// leave out the slow ones.
+	grace = time.Second
+	// progressPeriod is in wall time.
+	progressPeriod = 250 * time.Millisecond
+)
+
+// emulate runs a scenario on real sockets, and writes everything but the request figures into the summary.
+func emulate(ctx context.Context, s *scenario.Scenario, o *options, records *recorder, summary *result.Summary) error {
+	bed := &testbed{scenario: s}
+	defer bed.close()
+	if err := bed.build(ctx, o); err != nil {
+		if ctx.Err() != nil {
+			return fmt.Errorf("stopped before anything was measured: %w", ctx.Err())
+		}
+		return err
+	}
+	summary.Engine = "emu"
+	summary.Basis = []string{
+		"measured: MTP, its stages up to the decoded picture, CPU time and traffic",
+		"modelled: link and radio rates and delays, and the display's refresh",
+	}
+
+	audit, err := startAudit(bed)
+	if err != nil {
+		return err
+	}
+	start := bed.clock.Now() + lead
+	bed.cluster.Begin(start)
+	bed.clock.Do(func(_ time.Duration, network *linkmodel.Network) { network.At(start, bed.fabric.Begin) })
+
+	// Requests are issued until ctx ends, and those under way go on for a little longer.
+	finishing, abort := context.WithCancel(bed.cluster.Context())
+	defer abort()
+	issuing, stopIssuing := context.WithCancel(finishing)
+	defer context.AfterFunc(ctx, stopIssuing)()
+	var background sync.WaitGroup
+	defer background.Wait()
+	defer abort()
+	background.Go(func() { bed.runRNI(finishing, start) })
+	background.Go(func() { bed.reportProgress(finishing, start, records, o) })
+
+	crowd := newAudience(bed, start, records, o.onPicture != nil)
+	crowd.issue(issuing, finishing)
+	_ = bed.clock.SleepUntil(issuing, start+s.Duration)
+	summary.Partial = issuing.Err() != nil && bed.clock.Now() < start+s.Duration
+	summary.Seconds = min(max(bed.clock.Now()-start, 0), s.Duration).Round(time.Millisecond).Seconds()
+	hostErr := audit.watch.Stop(&summary.Fidelity)
+	cutShort := crowd.wait(ctx, abort)
+	summary.Partial = summary.Partial || cutShort
+	if err := errors.Join(context.Cause(bed.cluster.Context()), hostErr, bed.clock.SleepUntil(context.WithoutCancel(ctx), start)); err != nil {
+		return err
+	}
+
+	bed.clock.Do(func(now time.Duration, _ *linkmodel.Network) { bed.fabric.Fill(now, summary) })
+	bed.describeNodes(bed.clock.Now()-start, summary)
+	return audit.finish(crowd, &summary.Fidelity)
+}
+
+func (t *testbed) runRNI(ctx context.Context, start time.Duration) {
+	period := t.scenario.Radio.RNIPeriod
+	for next := start + period; t.clock.SleepUntil(ctx, next) == nil; next = max(next+period, t.clock.Now()) {
+		t.feedRNI()
+	}
+}
+
+func (t *testbed) reportProgress(ctx context.Context, start time.Duration, records *recorder, o *options) {
+	ticker := time.NewTicker(progressPeriod)
+	defer ticker.Stop()
+	for {
+		done := min(max(float64(t.clock.Now()-start)/float64(t.scenario.Duration), 0), 1)
+		o.report(Progress{Phase: Measuring, Done: done, Requests: int(records.count.Load())})
+		select {
+		case <-ticker.C:
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+func (t *testbed) describeNodes(elapsed time.Duration, summary *result.Summary) {
+	for id, socket := range t.sockets {
+		if socket == nil {
+			continue
+		}
+		node := t.cluster.Node(scheme.NodeID(id))
+		contents, usage := node.Contents(), node.Usage()
+		summary.Nodes = append(summary.Nodes, result.Node{
+			Name: node.Name, Role: string(node.Role),
+			CachedItems: len(contents.Items), CachedBytes: contents.Size, Evictions: contents.Evictions,
+			Jobs: usage.Jobs, RefusedJobs: usage.Refused, CPU: result.InMilliseconds(usage.CPU),
+			Utilisation: unit.Fraction(usage.Busy) / unit.Fraction(max(elapsed, 1)) / unit.Fraction(max(node.Processors, 1)),
+		})
+	}
+}

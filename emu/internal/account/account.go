@@ -1,0 +1,78 @@
+// Package account turns a delivered picture into a record: how it was served, and when it was shown.
+package account
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/emu/scenario"
+	"github.com/vremu/vremu/linkmodel/random"
+	"github.com/vremu/vremu/nodes"
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+// Display is a UE's screen. Each has its own phase.
+type Display struct {
+	period, phase time.Duration
+}
+
+// NewDisplay returns the screen of the named UE.
+func NewDisplay(s *scenario.Scenario, ue string) Display {
+	period := s.Display.Refresh.Period()
+	return Display{period: period, phase: time.Duration(random.Stream(s.Seed, "display", ue).Int64N(int64(period)))}
+}
+
+// Refresh returns the first refresh at or after an instant of the run.
+func (d Display) Refresh(t time.Duration) time.Duration {
+	return (t-d.phase+d.period-1)/d.period*d.period + d.phase
+}
+
+// Complete fills in a record whose request went through cell.
+func Complete(record *result.Record, delivery nodes.Delivery, cell scheme.NodeID, network *scheme.Network, display Display) {
+	stages, toPicture := delivery.Stages(), delivery.Decoded-delivery.Due
+	record.Status = result.Completed
+	record.MTP = (display.Refresh(record.Due+toPicture) - record.Due).Round(time.Microsecond)
+	record.Stages = result.Stages[time.Duration]{
+		Uplink: stages.Uplink, Lookup: stages.Lookup, Fetch: stages.Fetch,
+		ComputeQueue: stages.ComputeQueue, Compute: stages.Compute, Downlink: stages.Downlink, Decode: stages.Decode,
+		DisplayWait: record.MTP - toPicture.Round(time.Microsecond),
+	}
+	record.Outcome, record.Sources = outcome(delivery, cell, network), sources(delivery.Sources, network)
+	if delivery.Op != "" {
+		record.ComputedAt = network.Nodes[delivery.ComputedAt].Name
+	}
+	record.Shared, record.Fallbacks, record.Bytes = delivery.Shared, delivery.Fallbacks, delivery.Size
+	record.ComputeCPU, record.DecodeCPU = delivery.ComputeCPU, delivery.DecodeCPU
+}
+
+// outcome counts whatever touched the origin as an origin fetch, computed on or not.
+func outcome(delivery nodes.Delivery, cell scheme.NodeID, network *scheme.Network) result.Outcome {
+	switch {
+	case slices.Contains(delivery.Sources, network.Origin):
+		return result.FromOrigin
+	case delivery.Op == scheme.OpSynthesise:
+		return result.Synthesised
+	case delivery.Op == scheme.OpTranscode:
+		return result.Transcoded
+	case delivery.Sources[0] == cell:
+		return result.CellHit
+	case delivery.Sources[0] == network.Core:
+		return result.CoreHit
+	default:
+		return result.PeerHit
+	}
+}
+
+func sources(read []scheme.NodeID, network *scheme.Network) string {
+	if len(read) == 1 {
+		return string(network.Nodes[read[0]].Role)
+	}
+	roles := make([]string, len(read))
+	for i, id := range read {
+		roles[i] = string(network.Nodes[id].Role)
+	}
+	slices.Sort(roles)
+	return strings.Join(roles, "+")
+}

@@ -1,0 +1,77 @@
+package emu
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/vremu/vremu/emu/internal/hostwatch"
+	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/emu/scenario"
+)
+
+// Run measures a scenario. If ctx ends while requests are being issued, it returns what was measured so far,
+// marked partial, and no error. An invalid audit and a missed expectation are in the summary, and are not errors.
+func Run(ctx context.Context, s *scenario.Scenario, with ...Option) (*result.Summary, error) {
+	if err := s.Validate(); err != nil {
+		return nil, err
+	}
+	if err := s.Runnable(); err != nil {
+		return nil, err
+	}
+	var o options
+	for _, option := range with {
+		option(&o)
+	}
+	var folder *result.Folder
+	if o.folder != "" {
+		var err error
+		if folder, err = result.Create(o.folder, s.YAML()); err != nil {
+			return nil, err
+		}
+	}
+
+	records := newRecorder(s, folder, &o)
+	summary := newSummary(s)
+	err := errors.Join(emulate(ctx, s, &o, records, summary), records.close(summary))
+	if err != nil {
+		switch {
+		case folder != nil && summary.Requests.Issued == 0:
+			folder.Discard()
+		case folder != nil:
+			err = errors.Join(err, folder.Close())
+		}
+		return nil, err
+	}
+	summary.Expect = check(s.Expect, summary)
+	if folder != nil {
+		if err := folder.Finish(summary); err != nil {
+			return summary, err
+		}
+	}
+	return summary, nil
+}
+
+func newSummary(s *scenario.Scenario) *result.Summary {
+	summary := &result.Summary{
+		Format: result.Format, Version: Version(), Scenario: s.Name, Scheme: s.Scheme.Name, Seed: s.Seed,
+		Host: hostwatch.Describe(), Started: time.Now().UTC().Truncate(time.Second),
+		Media: result.Media{Kind: string(s.Content.Kind), Codec: "jpeg", Pool: s.Content.Pool},
+	}
+	for _, level := range s.Content.Levels {
+		summary.Media.Frames = append(summary.Media.Frames, level.String())
+	}
+	return summary
+}
+
+func check(expectations []scenario.Expectation, summary *result.Summary) []result.Check {
+	checks := []result.Check{}
+	for _, expectation := range expectations {
+		verdict := result.Check{Expectation: expectation.String()}
+		if value, measured := summary.Field(expectation.Field); measured {
+			verdict.Value, verdict.Met = &value, expectation.Holds(value)
+		}
+		checks = append(checks, verdict)
+	}
+	return checks
+}

@@ -1,0 +1,22 @@
+package emu
+
+import "runtime/debug"
+
+// version is set by the linker when make builds the program.
+var version string
+
+// Version returns the release or commit that this program was built from, or "unknown".
+func Version() string {
+	const module = "github.com/vremu/vremu"
+	if version != "" {
+		return version
+	}
+	if build, ok := debug.ReadBuildInfo(); ok {
+		for _, candidate := range append([]*debug.Module{&build.Main}, build.Deps...) {
+			if candidate.Path == module && candidate.Version != "" && candidate.Version != "(devel)" {
+				return candidate.Version
+			}
+		}
+	}
+	return "unknown"
+}

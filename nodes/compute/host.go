@@ -1,0 +1,74 @@
+// Package compute runs the pixel work of every node without disturbing the network's timing.
+//
+// A [Host] is the machine's cores: one thread for each, at the lowest priority, so that packets and requests always
+// come first. [Processors] is what the scenario gives one node: a number of jobs at a time, and a queue. A job that
+// holds a node's processor but has to wait for a core is a flaw of the emulation, and is recorded as a stall.
+package compute
+
+import (
+	"context"
+	"runtime"
+	"sync"
+	"time"
+
+	"github.com/vremu/vremu/linkmodel"
+)
+
+// Host is the threads that all nodes share. Each has a workspace of type W for its jobs to use.
+type Host[W any] struct {
+	clock   *linkmodel.Clock
+	tasks   chan task[W]
+	threads sync.WaitGroup
+	restore func()
+	stalls  linkmodel.LatenessRecorder
+}
+
+type task[W any] struct {
+	work func(W) error
+	done chan<- finished
+}
+
+type finished struct {
+	cpu time.Duration
+	err error
+}
+
+// NewHost starts the threads. Until Close, it also raises GOMAXPROCS and spaces out garbage collection.
+func NewHost[W any](clock *linkmodel.Clock, newWorkspace func() W) *Host[W] {
+	h := &Host[W]{clock: clock, tasks: make(chan task[W]), restore: prepareRuntime()}
+	for range runtime.NumCPU() {
+		workspace := newWorkspace()
+		h.threads.Go(func() {
+			onBackgroundThread(func() {
+				for task := range h.tasks {
+					before := threadCPU()
+					err := task.work(workspace)
+					task.done <- finished{cpu: threadCPU() - before, err: err}
+				}
+			})
+		})
+	}
+	return h
+}
+
+// run waits for a thread, unless ctx ends first. Work that has begun is always waited for.
+func (h *Host[W]) run(ctx context.Context, work func(W) error) (cpu time.Duration, err error) {
+	done := make(chan finished, 1)
+	select {
+	case h.tasks <- task[W]{work: work, done: done}:
+		result := <-done
+		return result.cpu, result.err
+	case <-ctx.Done():
+		return 0, ctx.Err()
+	}
+}
+
+// TakeStalls returns how much longer than their processor time jobs took, since the last call.
+func (h *Host[W]) TakeStalls() linkmodel.Lateness { return h.stalls.Take() }
+
+// Close ends the threads. No job may be under way or start afterwards.
+func (h *Host[W]) Close() {
+	close(h.tasks)
+	h.threads.Wait()
+	h.restore()
+}

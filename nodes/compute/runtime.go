@@ -1,0 +1,44 @@
+package compute
+
+import (
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"sync"
+)
+
+// heapHeadroom is how much may be allocated between collections. A collection takes every core for milliseconds,
+// which makes packets late, and with a small heap the default would start several a second.
+const heapHeadroom = 160 << 20
+
+var prepared struct {
+	sync.Mutex
+	hosts     int
+	procs     int
+	gcPercent int
+}
+
+// prepareRuntime leaves the scheduler a spare P per core while every compute thread and the packet clock hold one.
+// Without them a goroutine that a packet wakes waits 10 ms or more for a job to be preempted.
+// It returns a function that undoes this once the last host has called it.
+func prepareRuntime() (restore func()) {
+	prepared.Lock()
+	defer prepared.Unlock()
+	if prepared.hosts++; prepared.hosts == 1 {
+		prepared.procs = runtime.GOMAXPROCS(2*runtime.NumCPU() + 1)
+		runtime.GC()
+		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+		metrics.Read(live)
+		// The runtime never aims below 4 MiB scaled by the percentage, so a smaller heap counts as larger.
+		const smallestHeap = 32 << 20
+		prepared.gcPercent = debug.SetGCPercent(max(100, int(100*heapHeadroom/max(live[0].Value.Uint64(), smallestHeap))))
+	}
+	return func() {
+		prepared.Lock()
+		defer prepared.Unlock()
+		if prepared.hosts--; prepared.hosts == 0 {
+			runtime.GOMAXPROCS(prepared.procs)
+			debug.SetGCPercent(prepared.gcPercent)
+		}
+	}
+}

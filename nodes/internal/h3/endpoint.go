@@ -1,0 +1,156 @@
+// Package h3 is a node's HTTP/3 server and clients, all on one socket.
+package h3
+
+import (
+	"context"
+	"crypto/tls"
+	"fmt"
+	"net"
+	"net/http"
+	"net/url"
+	"sync"
+	"time"
+
+	"github.com/quic-go/quic-go"
+	"github.com/quic-go/quic-go/http3"
+)
+
+const (
+	// packetSize is the largest that quic-go sends: 1480 bytes with IP and UDP headers.
+	packetSize = 1452
+	// window keeps flow control out of the way: it exceeds quic-go's largest congestion window, 14.5 MB.
+	// Memory is used only for data that has arrived and is not yet read.
+	window = 32 << 20
+	// maxStreams is far above the default of 100, which an open-loop workload on a long path exceeds.
+	maxStreams = 1 << 16
+	// idleTimeout outlasts any run, so idle connections need no keep-alives and survive outages.
+	idleTimeout = 30 * 24 * time.Hour
+	// readyPath answers at once. A first request proves that a connection is up at both ends.
+	readyPath = "/ready"
+)
+
+// Peer is another node's server.
+type Peer struct {
+	Name string
+	Addr net.Addr
+}
+
+// URL returns the address of a path on the peer.
+func (p Peer) URL(path string) *url.URL {
+	return &url.URL{Scheme: "https", Host: hostName(p.Name), Path: path}
+}
+
+// hostName has a suffix so that a node named like an IP address still gets a valid DNS name.
+func hostName(node string) string { return node + ".vremu.test" }
+
+// Endpoint is safe for concurrent use.
+type Endpoint struct {
+	transport *quic.Transport
+	config    *quic.Config
+	authority *Authority
+	serving   sync.WaitGroup
+
+	mu      sync.Mutex
+	clients map[string]*http3.ClientConn // by host name
+	conns   []*quic.Conn
+}
+
+// NewEndpoint takes over reading from the socket, but does not own it.
+func NewEndpoint(socket net.PacketConn, authority *Authority, patience time.Duration) *Endpoint {
+	return &Endpoint{
+		transport: &quic.Transport{Conn: socket},
+		authority: authority,
+		clients:   map[string]*http3.ClientConn{},
+		config: &quic.Config{
+			HandshakeIdleTimeout: patience, MaxIdleTimeout: idleTimeout, MaxIncomingStreams: maxStreams,
+			InitialStreamReceiveWindow: window, MaxStreamReceiveWindow: window,
+			InitialConnectionReceiveWindow: 2 * window, MaxConnectionReceiveWindow: 2 * window,
+			InitialPacketSize: packetSize, DisablePathMTUDiscovery: true,
+		},
+	}
+}
+
+// Serve starts to answer requests under a node's name.
+func (e *Endpoint) Serve(name string, routes *http.ServeMux) error {
+	certificate, err := e.authority.issue(hostName(name))
+	if err != nil {
+		return err
+	}
+	listener, err := e.transport.Listen(&tls.Config{
+		Certificates: []tls.Certificate{certificate}, NextProtos: []string{http3.NextProtoH3}, SessionTicketsDisabled: true,
+	}, e.config)
+	if err != nil {
+		return err
+	}
+	routes.HandleFunc("GET "+readyPath, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusNoContent) })
+	server := &http3.Server{Handler: routes}
+	e.serving.Go(func() {
+		for {
+			conn, err := listener.Accept(context.Background())
+			if err != nil {
+				return
+			}
+			e.track(conn)
+			e.serving.Go(func() { _ = server.ServeQUICConn(conn) }) // it ends with the connection
+		}
+	})
+	return nil
+}
+
+// Connect opens and verifies the connection to a peer.
+func (e *Endpoint) Connect(ctx context.Context, peer Peer) error {
+	host := hostName(peer.Name)
+	conn, err := e.transport.Dial(ctx, peer.Addr, &tls.Config{
+		RootCAs: e.authority.roots, ServerName: host, NextProtos: []string{http3.NextProtoH3},
+		// The post-quantum default needs more packets per handshake, and handshakes are not measured.
+		CurvePreferences: []tls.CurveID{tls.X25519},
+	}, e.config)
+	if err != nil {
+		return err
+	}
+	e.track(conn)
+	e.mu.Lock()
+	e.clients[host] = (&http3.Transport{DisableCompression: true}).NewClientConn(conn)
+	e.mu.Unlock()
+
+	ctx, cancel := context.WithTimeout(ctx, e.config.HandshakeIdleTimeout)
+	defer cancel()
+	response, err := e.Do((&http.Request{Method: http.MethodGet, URL: peer.URL(readyPath), Header: http.Header{}}).WithContext(ctx))
+	if err != nil {
+		return err
+	}
+	return response.Body.Close()
+}
+
+// Do sends a request over the connection to its host.
+func (e *Endpoint) Do(request *http.Request) (*http.Response, error) {
+	e.mu.Lock()
+	client := e.clients[request.URL.Host]
+	e.mu.Unlock()
+	if client == nil {
+		return nil, fmt.Errorf("no connection to %s", request.URL.Host)
+	}
+	return client.RoundTrip(request)
+}
+
+func (e *Endpoint) track(conn *quic.Conn) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.conns = append(e.conns, conn)
+}
+
+// ReceivedBytes returns the UDP payload that the endpoint's connections have taken in.
+func (e *Endpoint) ReceivedBytes() (total int64) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for _, conn := range e.conns {
+		total += int64(conn.ConnectionStats().BytesReceived)
+	}
+	return total
+}
+
+// Close ends every connection without waiting for the peers, and then waits for the handlers.
+func (e *Endpoint) Close() {
+	_ = e.transport.Close() // it reports only on sockets that it opened itself
+	e.serving.Wait()
+}

@@ -1,0 +1,56 @@
+package wire
+
+import (
+	"time"
+
+	"github.com/vremu/vremu/linkmodel/unit"
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+// Report is a [scheme.Report].
+type Report struct {
+	Node    scheme.NodeID `json:"at"`
+	Removed []Item        `json:"removed,omitempty"`
+	Added   []Item        `json:"added,omitempty"`
+	Load    *Load         `json:"load,omitempty"`
+	// Radio holds, for each UE, its node, throughput and achievable rate.
+	Radio [][3]int64 `json:"radio,omitzero"`
+}
+
+// Load is a [scheme.Load].
+type Load struct {
+	Jobs int                                `json:"jobs"`
+	Cost map[scheme.Operation]time.Duration `json:"cost,omitempty"`
+}
+
+// FromReport converts a report. Rates are cut to whole bits per second.
+func FromReport(r scheme.Report) Report {
+	report := Report{Node: r.Node, Removed: convert(r.Removed, FromItem), Added: convert(r.Added, FromItem), Load: (*Load)(r.Load)}
+	report.Radio = convert(r.Radio, func(reading scheme.RadioReading) [3]int64 {
+		return [3]int64{int64(reading.UE), int64(reading.Throughput), int64(reading.Achievable)}
+	})
+	return report
+}
+
+// Scheme converts it back.
+func (r Report) Scheme() scheme.Report {
+	report := scheme.Report{
+		Node: r.Node, Removed: convert(r.Removed, Item.Content), Added: convert(r.Added, Item.Content), Load: (*scheme.Load)(r.Load),
+	}
+	report.Radio = convert(r.Radio, func(reading [3]int64) scheme.RadioReading {
+		return scheme.RadioReading{UE: scheme.NodeID(reading[0]), Throughput: unit.Rate(reading[1]), Achievable: unit.Rate(reading[2])}
+	})
+	return report
+}
+
+// convert keeps the difference between a nil slice and an empty one.
+func convert[From, To any](values []From, one func(From) To) []To {
+	if values == nil {
+		return nil
+	}
+	converted := make([]To, len(values))
+	for i, value := range values {
+		converted[i] = one(value)
+	}
+	return converted
+}

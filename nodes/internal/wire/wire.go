@@ -1,0 +1,136 @@
+// Package wire is the text of the headers that nodes exchange. It is kept short because headers cross the links
+// and take their time like any other bytes.
+package wire
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+// Header is a header whose value is the JSON of a T.
+type Header[T any] string
+
+// The headers.
+const (
+	AskHeader     Header[Ask]     = "Vremu-Ask"     // request: decide how to serve this
+	StepHeader    Header[Step]    = "Vremu-Step"    // request: carry this out
+	PlanHeader    Header[Step]    = "Vremu-Plan"    // response: the asker has a part in this plan
+	TraceHeader   Header[Trace]   = "Vremu-Trace"   // response: how the body came to be
+	FailureHeader Header[Failure] = "Vremu-Failure" // response: another plan may do better
+	// ReadyTrailer gives when the sender had the last byte, if it began to send before that.
+	ReadyTrailer Header[time.Duration] = "Vremu-Ready"
+)
+
+// Set writes the header.
+func (h Header[T]) Set(header http.Header, value T) { header.Set(string(h), Text(value)) }
+
+// Get reads the header, if it is there.
+func (h Header[T]) Get(header http.Header) (value T, present bool, err error) {
+	text := header.Get(string(h))
+	if text == "" {
+		return value, false, nil
+	}
+	if err := json.Unmarshal([]byte(text), &value); err != nil {
+		return value, false, fmt.Errorf("header %s: %w", string(h), err)
+	}
+	return value, true, nil
+}
+
+// Text returns the JSON of one of this package's types.
+func Text[T any](value T) string {
+	text, err := json.Marshal(value)
+	if err != nil {
+		panic(err) // they hold only integers, plain strings and booleans
+	}
+	return string(text)
+}
+
+// Item is a [content.Item].
+type Item [5]int
+
+// FromItem converts an item.
+func FromItem(i content.Item) Item { return Item{i.Video, i.Segment, i.Row, i.Column, i.Level} }
+
+// Content converts it back.
+func (i Item) Content() content.Item {
+	return content.Item{Video: i[0], Segment: i[1], Row: i[2], Column: i[3], Level: i[4]}
+}
+
+// Ask is a request on its way up to a node that can plan it.
+type Ask struct {
+	UE       scheme.NodeID `json:"ue"`
+	Cell     scheme.NodeID `json:"cell"`
+	Failures []Failure     `json:"failed,omitempty"`
+}
+
+// Failure is a [scheme.Failure].
+type Failure struct {
+	Node scheme.NodeID `json:"at"`
+	Item Item          `json:"item"`
+	Busy bool          `json:"busy,omitempty"`
+}
+
+func (f *Failure) Error() string {
+	if f.Busy {
+		return "a compute queue was full"
+	}
+	return "a cache did not hold what the plan expected"
+}
+
+// Step is a [scheme.Step].
+type Step struct {
+	Node   scheme.NodeID    `json:"at"`
+	Op     scheme.Operation `json:"op"`
+	Item   Item             `json:"item"`
+	Inputs []Step           `json:"in,omitempty"`
+	Keep   bool             `json:"keep,omitempty"`
+}
+
+// FromStep converts a step and those below it.
+func FromStep(s scheme.Step) Step {
+	step := Step{Node: s.Node, Op: s.Op, Item: FromItem(s.Item), Keep: s.Keep}
+	for _, input := range s.Inputs {
+		step.Inputs = append(step.Inputs, FromStep(input))
+	}
+	return step
+}
+
+// Scheme converts it back.
+func (s Step) Scheme() scheme.Step {
+	step := scheme.Step{Node: s.Node, Op: s.Op, Item: s.Item.Content(), Keep: s.Keep}
+	for _, input := range s.Inputs {
+		step.Inputs = append(step.Inputs, input.Scheme())
+	}
+	return step
+}
+
+// Trace is the history of a body. Instants are on the packet clock, which all nodes share. Traces serve
+// measurement only: no scheme sees one.
+type Trace struct {
+	// Arrived is when the request reached the UE's cell, and Planned when a node began to act on its plan.
+	Arrived time.Duration `json:"arrived,omitempty"`
+	Planned time.Duration `json:"planned,omitempty"`
+	// Ready is when the sender had the last byte; zero if the trailer will tell.
+	Ready time.Duration `json:"ready,omitempty"`
+	// Sources holds the nodes that were read.
+	Sources []scheme.NodeID `json:"from,omitempty"`
+	// Jobs holds the compute jobs on the slowest branch, in order, and CPU the CPU time of those on every branch.
+	Jobs      []Job         `json:"jobs,omitempty"`
+	CPU       time.Duration `json:"cpu,omitempty"`
+	Shared    bool          `json:"shared,omitempty"`
+	Fallbacks int           `json:"fallbacks,omitempty"`
+}
+
+// Job is one computation.
+type Job struct {
+	Node    scheme.NodeID    `json:"at"`
+	Op      scheme.Operation `json:"op"`
+	Queued  time.Duration    `json:"queued"`
+	Started time.Duration    `json:"started"`
+	Done    time.Duration    `json:"done"`
+}

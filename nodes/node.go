@@ -1,0 +1,133 @@
+package nodes
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/vremu/vremu/linkmodel"
+	"github.com/vremu/vremu/nodes/compute"
+	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/internal/h3"
+	"github.com/vremu/vremu/nodes/media"
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+// Config is what all nodes of a run have in common.
+type Config struct {
+	Network   *scheme.Network
+	Catalogue content.Catalogue
+	Scheme    scheme.Scheme
+	Library   *media.Library
+	Clock     *linkmodel.Clock
+	Host      *compute.Host[*media.Workspace]
+	// Sockets and ComputeQueues are indexed by node. A node without a socket is not started.
+	Sockets       []net.PacketConn
+	ComputeQueues []int
+	// Patience is how long, on the wall clock, a handshake may take.
+	Patience time.Duration
+}
+
+// Cluster is the running nodes.
+type Cluster struct {
+	config   Config
+	nodes    []*Node
+	payloads payloadPool
+	began    atomic.Int64 // the clock's time at the start of the run
+
+	// ctx ends when the cluster closes, or with the cause of a fault that makes its results worthless.
+	ctx   context.Context
+	stop  context.CancelCauseFunc
+	tasks sync.WaitGroup
+}
+
+// Node is one origin, core, cell or UE.
+type Node struct {
+	scheme.Node
+	id         scheme.NodeID
+	cluster    *Cluster
+	endpoint   *h3.Endpoint
+	processors *compute.Processors[*media.Workspace]
+	flights    flights
+	state      *state // nil at the origin and at UEs
+}
+
+// Start makes a node of every socket and fills the caches that the scheme places. The caller must close the cluster,
+// and then the sockets.
+func Start(config Config) (*Cluster, error) {
+	authority, err := h3.NewAuthority()
+	if err != nil {
+		return nil, err
+	}
+	c := &Cluster{config: config, nodes: make([]*Node, len(config.Sockets))}
+	c.ctx, c.stop = context.WithCancelCause(context.Background())
+	for id, socket := range config.Sockets {
+		if socket == nil {
+			continue
+		}
+		if err := c.startNode(scheme.NodeID(id), socket, authority); err != nil {
+			c.Close()
+			return nil, fmt.Errorf("starting %s: %w", config.Network.Nodes[id].Name, err)
+		}
+	}
+	return c, nil
+}
+
+func (c *Cluster) startNode(id scheme.NodeID, socket net.PacketConn, authority *h3.Authority) error {
+	n := &Node{Node: c.config.Network.Nodes[id], id: id, cluster: c}
+	n.processors = c.config.Host.NewProcessors(n.Processors, c.config.ComputeQueues[id])
+	n.endpoint = h3.NewEndpoint(socket, authority, c.config.Patience)
+	c.nodes[id] = n
+	if n.Role == scheme.Core || n.Role == scheme.Cell {
+		var err error
+		if n.state, err = newState(id, c); err != nil {
+			return err
+		}
+	}
+	if n.Role == scheme.UE {
+		return nil
+	}
+	return n.endpoint.Serve(n.Name, n.routes())
+}
+
+// Node returns a started node.
+func (c *Cluster) Node(id scheme.NodeID) *Node { return c.nodes[id] }
+
+// Begin marks the instant from which schemes count time.
+func (c *Cluster) Begin(at time.Duration) { c.began.Store(int64(at)) }
+
+// Context ends, with the cause, if the scheme breaks its contract.
+func (c *Cluster) Context() context.Context { return c.ctx }
+
+// ReceivedBytes returns the UDP payload that every QUIC connection has taken in.
+func (c *Cluster) ReceivedBytes() (total int64) {
+	for _, n := range c.nodes {
+		if n != nil {
+			total += n.endpoint.ReceivedBytes()
+		}
+	}
+	return total
+}
+
+// Close stops every node and waits for its work to end. Calls to [Node.Watch] must have returned.
+func (c *Cluster) Close() {
+	c.stop(net.ErrClosed)
+	var closing sync.WaitGroup
+	for _, n := range c.nodes {
+		if n != nil {
+			closing.Go(n.endpoint.Close)
+		}
+	}
+	closing.Wait()
+	c.tasks.Wait()
+}
+
+// Usage returns what the node's processors have done.
+func (n *Node) Usage() compute.Usage { return n.processors.Usage() }
+
+func (n *Node) now() time.Duration { return n.cluster.config.Clock.Now() }
+
+func (n *Node) network() *scheme.Network { return n.cluster.config.Network }

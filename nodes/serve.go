@@ -1,0 +1,147 @@
+package nodes
+
+// A request meets, at each node on its way up: serve, which tries plans until one yields a body; attempt, which has
+// the node's agent decide; and askUpstream if it will not. The answer comes back down with the plan, and on its way
+// each node carries out its own part.
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+
+	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/internal/wire"
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+// maxAttempts bounds the plans that one request may try.
+const maxAttempts = 8
+
+// request is an item that a UE wants, and what has failed it so far.
+type request struct {
+	wire.Ask
+	item content.Item
+}
+
+// serve returns an answer whose head has come. The caller must leave the ticket.
+func (n *Node) serve(ctx context.Context, r request) (ticket, head, error) {
+	for mayShare, fallbacks := true, 0; ; {
+		answer := n.attempt(r, mayShare)
+		h, err := answer.begun(ctx)
+		// A plan with a part for one UE is not another's to follow.
+		if borrowed := answer.joined && h.plan.Op != "" && h.plan.Node != r.Cell && h.plan.Node != r.UE; err == nil && !borrowed {
+			h.trace.Shared = h.trace.Shared || answer.joined
+			h.trace.Fallbacks += fallbacks
+			return answer, h, nil
+		}
+		answer.leave()
+		if mayShare = false; err == nil {
+			continue
+		}
+		failure, curable := errors.AsType[*wire.Failure](err)
+		if !curable {
+			return ticket{}, head{}, err
+		}
+		if r.Failures = append(slices.Clip(r.Failures), *failure); len(r.Failures) >= maxAttempts {
+			return ticket{}, head{}, fmt.Errorf("%d plans failed; in the last, %s", maxAttempts, failure.Error())
+		}
+		fallbacks++
+	}
+}
+
+func (n *Node) attempt(r request, mayShare bool) ticket {
+	plan, err := n.decide(r)
+	if err != nil {
+		return n.join(private, func(context.Context, sink) error { return err })
+	}
+	if !plan.Decided() {
+		key := private
+		if mayShare && n.Role == scheme.Cell && len(r.Failures) == 0 {
+			key = r.item.Path()
+		}
+		return n.join(key, func(ctx context.Context, out sink) error { return n.askUpstream(ctx, r, out) })
+	}
+	for _, step := range plan.Background {
+		n.startBackground(step)
+	}
+	return n.join(private, func(ctx context.Context, out sink) error { return n.follow(ctx, r, plan.Deliver, nil, out) })
+}
+
+// decide asks the node's agent. A plan that cannot be carried out stops the run, since it is a bug in the scheme.
+func (n *Node) decide(r request) (scheme.Plan, error) {
+	if n.state == nil {
+		return scheme.Plan{}, nil
+	}
+	asked := scheme.Request{UE: r.UE, Cell: r.Cell, Item: r.item, Time: n.cluster.elapsed(), Attempt: len(r.Failures)}
+	plan, err := n.state.plan(asked, r.Failures)
+	if err == nil && (plan.Decided() || n.Role == scheme.Core) {
+		err = plan.Check(asked, n.network(), n.cluster.config.Catalogue)
+	}
+	return plan, n.cluster.blameScheme(n, err)
+}
+
+func (n *Node) askUpstream(ctx context.Context, r request, out sink) error {
+	upstream := n.network().Core
+	if n.Role == scheme.UE {
+		upstream = r.Cell
+	}
+	header := http.Header{}
+	wire.AskHeader.Set(header, r.Ask)
+	reply, err := n.call(ctx, upstream, http.MethodGet, r.item, header)
+	if err != nil {
+		return err
+	}
+	defer reply.close()
+	if reply.plan.Op == "" {
+		return n.receive(reply, out)
+	}
+	out = out.amending(func(h *head) {
+		h.trace.Arrived = reply.trace.Arrived
+		if reply.size == 0 {
+			h.trace.Fallbacks += reply.trace.Fallbacks
+		}
+	})
+	if reply.size == 0 {
+		return n.follow(ctx, r, reply.plan, nil, out)
+	}
+	return n.follow(ctx, r, reply.plan, reply, out)
+}
+
+// follow carries out this node's part of a plan, if it has one that can go down with the answer.
+// A reply is the upstream node's part, already on its way.
+func (n *Node) follow(ctx context.Context, r request, plan scheme.Step, upstream *reply, out sink) error {
+	now := n.now()
+	out = out.amending(func(h *head) { h.plan = plan })
+	part, ok := partOf(plan, n.id, r)
+	switch {
+	case !ok && upstream != nil:
+		return errors.New("the core sent a body that the plan has no way to pass down")
+	case !ok:
+		return out.put(head{}, nil, now)
+	case upstream != nil:
+		return n.carryOut(ctx, part, upstream, out)
+	}
+	return n.carryOutShared(ctx, part, out.amending(func(h *head) { h.trace.Planned = now }))
+}
+
+// partOf returns the step that node sends down as the body of its answer: its topmost one, if everything between
+// that and the UE is a chain of single inputs along the request's way. Other steps are fetched by whoever needs them.
+func partOf(plan scheme.Step, node scheme.NodeID, r request) (scheme.Step, bool) {
+	for _, below := range []scheme.NodeID{r.UE, r.Cell} {
+		if below == node {
+			break
+		}
+		if below == r.Cell && plan.Node != r.Cell {
+			return scheme.Step{}, false
+		}
+		for plan.Node == below && len(plan.Inputs) == 1 {
+			plan = plan.Inputs[0]
+		}
+	}
+	if node == r.UE {
+		return plan.To(node), true
+	}
+	return plan, plan.Node == node
+}

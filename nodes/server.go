@@ -1,0 +1,173 @@
+package nodes
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/internal/wire"
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+const (
+	cacheStatusHeader  = "Cache-Status"
+	serverTimingHeader = "Server-Timing"
+)
+
+func (n *Node) routes() *http.ServeMux {
+	routes := http.NewServeMux()
+	routes.HandleFunc("GET /videos/", n.handleItem)
+	routes.HandleFunc("POST /videos/", n.handleItem)
+	if n.Role == scheme.Core {
+		routes.HandleFunc("POST "+reportsPath, n.handleReports)
+	}
+	return routes
+}
+
+// handleItem plans a request that has an ask, and otherwise carries out its step, which by default is a read.
+func (n *Node) handleItem(w http.ResponseWriter, r *http.Request) {
+	arrived := n.now()
+	item, pathErr := content.ParsePath(r.URL.Path)
+	ask, asked, askErr := wire.AskHeader.Get(r.Header)
+	given, stepGiven, stepErr := wire.StepHeader.Get(r.Header)
+	step := scheme.Read(n.id, item)
+	if stepGiven {
+		step = given.Scheme()
+	}
+	if err := errors.Join(pathErr, askErr, stepErr, n.checkStep(step, item), n.checkAsk(ask, asked)); err != nil {
+		http.Error(w, err.Error(), http.StatusBadRequest)
+		return
+	}
+	if r.Method == http.MethodPost {
+		n.startBackground(step)
+		w.WriteHeader(http.StatusAccepted)
+		return
+	}
+
+	var answer ticket
+	var h head
+	var err error
+	if asked {
+		answer, h, err = n.serve(r.Context(), request{Ask: ask, item: item})
+		if n.Role == scheme.Cell {
+			h.trace.Arrived = arrived
+		}
+	} else {
+		answer = n.start(step)
+		h, err = answer.begun(r.Context())
+		h.trace.Shared = h.trace.Shared || answer.joined
+	}
+	if answer.leave != nil {
+		defer answer.leave()
+	}
+	if err != nil {
+		refuse(w, err)
+		return
+	}
+	n.respond(w, r, answer, h, arrived)
+}
+
+func (n *Node) checkStep(step scheme.Step, item content.Item) error {
+	if step.Node != n.id || step.Item != item {
+		return errors.New("the step is for another node or item")
+	}
+	return step.Check(n.network(), n.cluster.config.Catalogue)
+}
+
+func (n *Node) checkAsk(ask wire.Ask, asked bool) error {
+	nodes := n.network().Nodes
+	has := func(id scheme.NodeID, role scheme.Role) bool {
+		return id >= 0 && int(id) < len(nodes) && nodes[id].Role == role
+	}
+	if asked && (!has(ask.UE, scheme.UE) || !has(ask.Cell, scheme.Cell) || n.Role != scheme.Core && n.id != ask.Cell) {
+		return errors.New("an ask must name a UE and a cell, and go to that cell or the core")
+	}
+	return nil
+}
+
+func refuse(w http.ResponseWriter, err error) {
+	status := http.StatusBadGateway
+	if failure, ok := errors.AsType[*wire.Failure](err); ok {
+		wire.FailureHeader.Set(w.Header(), *failure)
+		if status = http.StatusNotFound; failure.Busy {
+			status = http.StatusServiceUnavailable
+		}
+	}
+	http.Error(w, err.Error(), status)
+}
+
+// respond sends a body on as it comes.
+func (n *Node) respond(w http.ResponseWriter, r *http.Request, answer ticket, h head, arrived time.Duration) {
+	header := w.Header()
+	header["Date"], header["Content-Type"] = nil, nil
+	if h.plan.Op != "" && h.plan.Node != n.id {
+		wire.PlanHeader.Set(header, wire.FromStep(h.plan))
+	}
+	if h.size == 0 {
+		wire.TraceHeader.Set(header, h.trace)
+		w.WriteHeader(http.StatusNoContent)
+		return
+	}
+	data, filledAt, err := answer.beyond(r.Context(), 0)
+	if err != nil {
+		refuse(w, err)
+		return
+	}
+	h.trace.Ready = filledAt
+	wire.TraceHeader.Set(header, h.trace)
+	header.Set("Content-Length", strconv.Itoa(h.size))
+	header.Set(serverTimingHeader, serverTiming(h.trace, arrived, n.now()))
+	if n.Role != scheme.Origin {
+		header[cacheStatusHeader] = append(slices.Clip(h.cacheStatus), n.cacheStatus(h.trace))
+	}
+	if filledAt == 0 {
+		header.Set("Trailer", string(wire.ReadyTrailer))
+	}
+	for sent := 0; ; {
+		_, err = w.Write(data[sent:])
+		if sent = len(data); err == nil && sent == h.size {
+			break
+		}
+		if err == nil {
+			err = http.NewResponseController(w).Flush()
+		}
+		if err == nil {
+			data, filledAt, err = answer.beyond(r.Context(), sent)
+		}
+		if err != nil {
+			panic(http.ErrAbortHandler) // resets the stream, so that a part is never taken for the whole
+		}
+	}
+	if h.trace.Ready == 0 {
+		wire.ReadyTrailer.Set(header, filledAt)
+	}
+}
+
+// cacheStatus returns this node's member of the RFC 9211 list.
+func (n *Node) cacheStatus(trace wire.Trace) string {
+	status := strconv.Quote(n.Name)
+	if slices.ContainsFunc(trace.Sources, func(source scheme.NodeID) bool { return source != n.id }) {
+		if status += ";fwd=uri-miss"; trace.Shared {
+			status += ";collapsed"
+		}
+	} else {
+		status += ";hit"
+	}
+	if len(trace.Jobs) > 0 && trace.Jobs[len(trace.Jobs)-1].Node == n.id {
+		status += ";detail=" + string(trace.Jobs[len(trace.Jobs)-1].Op)
+	}
+	return status
+}
+
+// serverTiming splits the time from a request's arrival to its first byte.
+func serverTiming(trace wire.Trace, arrived, now time.Duration) string {
+	t := Timeline{Due: arrived, Arrived: arrived, Planned: trace.Planned, Ready: now, Received: now, Decoded: now, jobs: trace.Jobs}
+	stages := t.Stages()
+	in := func(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
+	return fmt.Sprintf("lookup;dur=%.3f,fetch;dur=%.3f,queue;dur=%.3f,compute;dur=%.3f",
+		in(stages.Lookup), in(stages.Fetch), in(stages.ComputeQueue), in(stages.Compute))
+}

@@ -1,0 +1,191 @@
+package nodes
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/vremu/vremu/nodes/compute"
+	"github.com/vremu/vremu/nodes/internal/wire"
+	"github.com/vremu/vremu/nodes/media"
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+// start begins a step, or joins the same step under way. Only identical steps are shared, and a step waits only
+// for smaller ones, so no two can wait for each other. Each read of the own cache counts, so those are not shared.
+func (n *Node) start(step scheme.Step) ticket {
+	key := private
+	if step.Node != n.id || step.Op != scheme.OpRead {
+		key = wire.Text(wire.FromStep(step))
+	}
+	return n.join(key, func(ctx context.Context, out sink) error { return n.carryOut(ctx, step, nil, out) })
+}
+
+// carryOutShared is carryOut by way of start.
+func (n *Node) carryOutShared(ctx context.Context, step scheme.Step, out sink) error {
+	if step.Op == scheme.OpRead {
+		return n.carryOut(ctx, step, nil, out)
+	}
+	shared := n.start(step)
+	defer shared.leave()
+	h, err := shared.begun(ctx)
+	if err != nil {
+		return err
+	}
+	h.trace.Shared = h.trace.Shared || shared.joined
+	for offset := 0; ; {
+		data, filledAt, err := shared.beyond(ctx, offset)
+		switch {
+		case err != nil:
+			return err
+		case len(data) == h.size && offset == 0:
+			return out.put(h, data, filledAt)
+		case len(data) == h.size:
+			return out.finish(data, filledAt)
+		case offset == 0:
+			out.begin(h)
+		}
+		out.progress(data)
+		offset = len(data)
+	}
+}
+
+// carryOut makes a step's result appear in out. If upstream is set, it is the result of the one step below that
+// stands at another node.
+func (n *Node) carryOut(ctx context.Context, step scheme.Step, upstream *reply, out sink) error {
+	if step.Node != n.id {
+		if upstream != nil {
+			return n.receive(upstream, out)
+		}
+		return n.fetch(ctx, step, out)
+	}
+	if step.Keep && n.state != nil {
+		out.complete = func(data []byte) error { return n.keep(step.Item, data) }
+	}
+	switch step.Op {
+	case scheme.OpRead:
+		return n.read(step, out)
+	case scheme.OpRelay:
+		return n.carryOut(ctx, step.Inputs[0], upstream, out)
+	default:
+		return n.derive(ctx, step, upstream, out)
+	}
+}
+
+func (n *Node) fetch(ctx context.Context, step scheme.Step, out sink) error {
+	header := http.Header{}
+	wire.StepHeader.Set(header, wire.FromStep(step))
+	reply, err := n.call(ctx, step.Node, http.MethodGet, step.Item, header)
+	if err != nil {
+		return err
+	}
+	defer reply.close()
+	return n.receive(reply, out)
+}
+
+func (n *Node) read(step scheme.Step, out sink) error {
+	var data []byte
+	if n.Role == scheme.Origin {
+		data = n.cluster.config.Library.Payload(step.Item)
+	} else if n.state != nil {
+		var err error
+		if data, err = n.state.read(step.Item); err != nil {
+			return n.cluster.blameScheme(n, err)
+		}
+	}
+	if data == nil {
+		return &wire.Failure{Node: n.id, Item: wire.FromItem(step.Item)}
+	}
+	return out.put(head{trace: wire.Trace{Sources: []scheme.NodeID{n.id}}}, data, n.now())
+}
+
+// derive gathers a step's inputs side by side, and then computes on them.
+func (n *Node) derive(ctx context.Context, step scheme.Step, upstream *reply, out sink) error {
+	inputs, err := n.gather(ctx, step.Inputs, upstream)
+	if err != nil {
+		return err
+	}
+	var output []byte
+	job, err := n.runJob(ctx, step.Op, func(workspace *media.Workspace) (err error) {
+		if step.Op == scheme.OpSynthesise {
+			output, err = workspace.Synthesise(step.Item, inputs[0].data, inputs[1].data)
+		} else {
+			output, err = workspace.Transcode(step.Item, inputs[0].data)
+		}
+		return err
+	})
+	if errors.Is(err, compute.ErrQueueFull) {
+		return &wire.Failure{Node: n.id, Busy: true}
+	} else if err != nil {
+		return fmt.Errorf("%s at %s: %w", step.Op, n.Name, err)
+	}
+
+	slowest := slices.MaxFunc(inputs, func(a, b body) int { return int(a.filledAt - b.filledAt) })
+	h := slowest.head
+	h.trace.Sources, h.trace.CPU = nil, job.CPU
+	for _, input := range inputs {
+		h.trace.Sources = append(h.trace.Sources, input.trace.Sources...)
+		h.trace.CPU += input.trace.CPU
+		h.trace.Shared = h.trace.Shared || input.trace.Shared
+	}
+	h.trace.Jobs = append(slices.Clip(h.trace.Jobs),
+		wire.Job{Node: n.id, Op: step.Op, Queued: job.Queued, Started: job.Started, Done: job.Done})
+	return out.put(h, output, n.now())
+}
+
+func (n *Node) gather(ctx context.Context, steps []scheme.Step, upstream *reply) ([]body, error) {
+	inputs := make([]body, len(steps))
+	if upstream != nil {
+		only := newTransfer()
+		err := n.carryOut(ctx, steps[0], upstream, sink{transfer: only})
+		if err == nil {
+			inputs[0], err = only.whole(ctx)
+		}
+		return inputs, err
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	for i, step := range steps {
+		input := n.start(step)
+		group.Go(func() (err error) {
+			defer input.leave()
+			inputs[i], err = input.whole(ctx)
+			inputs[i].trace.Shared = inputs[i].trace.Shared || input.joined
+			return err
+		})
+	}
+	return inputs, group.Wait()
+}
+
+// runJob runs work on the node's processors, and keeps its agent informed of their load.
+func (n *Node) runJob(ctx context.Context, op scheme.Operation, work func(*media.Workspace) error) (job compute.Job, err error) {
+	if n.state != nil {
+		n.state.jobArrived()
+		defer func() { n.state.jobLeft(op, job, err == nil) }()
+	}
+	return n.processors.Run(ctx, work)
+}
+
+// startBackground has a step carried out where it stands, for the sake of what it keeps.
+// If it fails, the caches simply stay as they were.
+func (n *Node) startBackground(step scheme.Step) {
+	ctx := n.cluster.ctx
+	if step.Node == n.id {
+		work := n.start(step)
+		n.cluster.tasks.Go(func() {
+			defer work.leave()
+			_, _ = work.whole(ctx)
+		})
+		return
+	}
+	n.cluster.tasks.Go(func() {
+		header := http.Header{}
+		wire.StepHeader.Set(header, wire.FromStep(step))
+		if reply, err := n.call(ctx, step.Node, http.MethodPost, step.Item, header); err == nil {
+			reply.close()
+		}
+	})
+}
