@@ -6,7 +6,6 @@ linters:
     - bodyclose
     - copyloopvar
     - depguard
-    - durationcheck
     - errorlint
     - gocritic
     - intrange

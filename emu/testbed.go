@@ -13,6 +13,7 @@ import (
 	"github.com/vremu/vremu/linkmodel"
 	"github.com/vremu/vremu/nodes"
 	"github.com/vremu/vremu/nodes/compute"
+	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/media"
 	"github.com/vremu/vremu/nodes/scheme"
 )
@@ -59,7 +60,11 @@ func (t *testbed) build(ctx context.Context, o *options) (err error) {
 	if err := t.openSockets(); err != nil {
 		return err
 	}
-	t.host = compute.NewHost(t.clock, func() *media.Workspace { return media.NewWorkspace(mediaConfig) })
+	t.host = compute.NewHost(t.clock, func() *media.Workspace {
+		workspace := media.NewWorkspace(mediaConfig)
+		warm(workspace, t.library, s.Content.Catalogue)
+		return workspace
+	})
 	t.undo = append(t.undo, t.host.Close)
 
 	config := nodes.Config{
@@ -78,6 +83,18 @@ func (t *testbed) build(ctx context.Context, o *options) (err error) {
 	t.undo = append(t.undo, t.cluster.Close)
 	t.feedRNI()
 	return t.cluster.Connect(ctx, t.cellsOfUEs())
+}
+
+// warm has a workspace grow its buffers before any job is timed. A job that fails here fails again, and is reported, then.
+func warm(workspace *media.Workspace, library *media.Library, catalogue content.Catalogue) {
+	for _, view := range []content.Item{{Column: 1}, {Row: 1}} {
+		if pairs := catalogue.Pairs(view, 2); catalogue.Contains(view) && len(pairs) > 0 {
+			_, _ = workspace.Synthesise(view, library.Payload(pairs[0].Before), library.Payload(pairs[0].After))
+		}
+	}
+	for level := 1; level < len(catalogue.Levels); level++ {
+		_, _ = workspace.Transcode(content.Item{Level: level}, library.Payload(content.Item{}))
+	}
 }
 
 func (t *testbed) openSockets() error {

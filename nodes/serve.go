@@ -28,6 +28,9 @@ type request struct {
 // serve returns an answer whose head has come. The caller must leave the ticket.
 func (n *Node) serve(ctx context.Context, r request) (ticket, head, error) {
 	for mayShare, fallbacks := true, 0; ; {
+		if err := ctx.Err(); err != nil {
+			return ticket{}, head{}, err
+		}
 		answer := n.attempt(r, mayShare)
 		h, err := answer.begun(ctx)
 		// A plan with a part for one UE is not another's to follow.

@@ -7,7 +7,6 @@ package compute
 
 import (
 	"context"
-	"runtime"
 	"sync"
 	"time"
 
@@ -36,10 +35,10 @@ type finished struct {
 // NewHost starts the threads. Until Close, it also raises GOMAXPROCS and spaces out garbage collection.
 func NewHost[W any](clock *linkmodel.Clock, newWorkspace func() W) *Host[W] {
 	h := &Host[W]{clock: clock, tasks: make(chan task[W]), restore: prepareRuntime()}
-	for range runtime.NumCPU() {
+	for _, core := range allowedCores() {
 		workspace := newWorkspace()
 		h.threads.Go(func() {
-			onBackgroundThread(func() {
+			onBackgroundThread(core, func() {
 				for task := range h.tasks {
 					before := threadCPU()
 					err := task.work(workspace)

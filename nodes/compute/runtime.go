@@ -1,6 +1,7 @@
 package compute
 
 import (
+	"os"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
@@ -9,7 +10,7 @@ import (
 
 // heapHeadroom is how much may be allocated between collections. A collection takes every core for milliseconds,
 // which makes packets late, and with a small heap the default would start several a second.
-const heapHeadroom = 160 << 20
+const heapHeadroom = 96 << 20
 
 var prepared struct {
 	sync.Mutex
@@ -32,6 +33,7 @@ func prepareRuntime() (restore func()) {
 		// The runtime never aims below 4 MiB scaled by the percentage, so a smaller heap counts as larger.
 		const smallestHeap = 32 << 20
 		prepared.gcPercent = debug.SetGCPercent(max(100, int(100*heapHeadroom/max(live[0].Value.Uint64(), smallestHeap))))
+		touchHeap()
 	}
 	return func() {
 		prepared.Lock()
@@ -41,4 +43,13 @@ func prepareRuntime() (restore func()) {
 			debug.SetGCPercent(prepared.gcPercent)
 		}
 	}
+}
+
+// touchHeap takes the page faults of a growing heap now, so that they are not counted as the cost of the first jobs.
+func touchHeap() {
+	space := make([]byte, heapHeadroom)
+	for i := 0; i < len(space); i += os.Getpagesize() {
+		space[i] = 1
+	}
+	runtime.GC()
 }

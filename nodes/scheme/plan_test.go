@@ -1,0 +1,56 @@
+package scheme_test
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/scheme"
+	st "github.com/vremu/vremu/nodes/scheme/internal/schemetest"
+)
+
+func TestCheckNamesWhatIsWrong(t *testing.T) {
+	catalogue := content.Catalogue{Videos: 1, Segments: 1, Rows: 3, Columns: 3, Levels: make([]content.Resolution, 2)}
+	view := content.Item{Row: 1, Column: 1}
+	read := func(row, column, level int) scheme.Step {
+		return scheme.Read(st.Core, content.Item{Row: row, Column: column, Level: level})
+	}
+	synthesis := func(node scheme.NodeID) scheme.Step {
+		return scheme.Synthesise(node, view, read(1, 0, 0), read(1, 2, 0))
+	}
+	for want, step := range map[string]scheme.Step{
+		"":                        synthesis(st.Core).To(st.Cell),
+		"is empty":                {},
+		"the plan delivers":       read(0, 0, 0).To(st.Cell),
+		"ends neither":            read(1, 1, 0),
+		"no such node":            scheme.Read(99, view).To(st.Cell),
+		"no such item":            scheme.Synthesise(st.Cell, view, read(1, 0, 0), read(1, 3, 0)),
+		"no processor":            synthesis(st.Origin).To(st.Cell),
+		"draws from cells only":   synthesis(st.UE),
+		"from the view's row":     scheme.Synthesise(st.Cell, view, read(1, 0, 0), read(0, 1, 0)),
+		"no depth map and cannot": synthesis(st.Core).To(st.Cell).Kept(),
+		"a higher rung":           scheme.Transcode(st.Cell, view, read(1, 1, 1)),
+		"no such operation":       {Node: st.Cell, Op: "guess", Item: view},
+	} {
+		err := scheme.Plan{Deliver: step}.Check(scheme.Request{UE: st.UE, Cell: st.Cell, Item: view}, st.Network(), catalogue)
+		if want == "" && err != nil || want != "" && (err == nil || !strings.Contains(err.Error(), want)) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestHiddenSourcesComeBack(t *testing.T) {
+	known, item := scheme.NewKnowledge(st.Core, st.Network()), content.Item{}
+	known.Apply(st.Holding(st.Peer, item))
+	known.Apply(st.Holding(st.Cell, item))
+	known.Hide([]scheme.Failure{{Node: st.Cell, Item: item}, {Node: st.Peer, Busy: true}})
+	if _, can := known.ComputeTime(st.Peer, scheme.OpTranscode); can || !slices.Equal(known.Holders(item), []scheme.NodeID{st.Peer}) {
+		t.Errorf("with failures hidden the holders are %v, and the peer can compute: %v", known.Holders(item), can)
+	}
+	known.Hide(nil)
+	known.Apply(scheme.Report{Node: st.Peer, Removed: []content.Item{item}})
+	if got := known.Holders(item); !slices.Equal(got, []scheme.NodeID{st.Cell}) || known.IdleProcessors(st.Peer) != 1 {
+		t.Errorf("afterwards the holders are %v", got)
+	}
+}

@@ -1,0 +1,8 @@
+#!/bin/sh
+# Measures each speed and accuracy target beside its baseline, and fails if one is missed. Leave the host idle.
+# The argument is a regular expression that selects targets by name.
+set -eu
+cd "$(dirname "$0")/.."
+
+go test -run '^$' ./... >/dev/null
+exec go test -p 1 -timeout 30m -run '^$' -bench "^BenchmarkTarget.*(${1:-})" ./...
