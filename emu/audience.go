@@ -43,8 +43,8 @@ type audience struct {
 	shed        atomic.Int64
 }
 
-func newAudience(bed *testbed, start time.Duration, records *recorder, wantPictures bool) *audience {
-	a := &audience{bed: bed, start: start, records: records, wantPictures: wantPictures, workload: workload.New(bed.scenario)}
+func newAudience(bed *testbed, start time.Duration, records *recorder, o *options) *audience {
+	a := &audience{bed: bed, start: start, records: records, wantPictures: o.onPicture != nil, workload: workload.New(bed.scenario)}
 	for level := range bed.scenario.Content.Levels {
 		frame := bed.library.Size(content.Item{Level: level})
 		a.ladder = append(a.ladder, unit.RateOf(frame, bed.scenario.Content.FrameRate.Period()))
@@ -95,7 +95,7 @@ func (a *audience) view(issuing, finishing context.Context, ue scheme.NodeID) {
 		a.bed.clock.Do(func(time.Duration, *linkmodel.Network) {
 			wish.Cell = a.bed.fabric.Serving(ue)
 			if s.Workload.Rung == scenario.RadioRung {
-				wish.Item.Level = workload.RungFor(a.bed.fabric.RAN.Share(a.bed.fabric.Radio(ue)), a.ladder)
+				wish.Item.Level = workload.RungFor(a.bed.fabric.Share(ue), a.ladder)
 			}
 		})
 		record := result.Record{UE: name, Sequence: sequence, Cell: a.bed.fabric.Name(wish.Cell), Item: wish.Item, Due: request.Due}

@@ -10,8 +10,6 @@ import (
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel"
-	"github.com/vremu/vremu/linkmodel/unit"
-	"github.com/vremu/vremu/nodes/scheme"
 )
 
 const (
@@ -56,10 +54,10 @@ func emulate(ctx context.Context, s *scenario.Scenario, o *options, records *rec
 	var background sync.WaitGroup
 	defer background.Wait()
 	defer abort()
-	background.Go(func() { bed.runRNI(finishing, start) })
+	background.Go(func() { bed.runRadio(finishing, start) })
 	background.Go(func() { bed.reportProgress(finishing, start, records, o) })
 
-	crowd := newAudience(bed, start, records, o.onPicture != nil)
+	crowd := newAudience(bed, start, records, o)
 	crowd.issue(issuing, finishing)
 	_ = bed.clock.SleepUntil(issuing, start+s.Duration)
 	summary.Partial = issuing.Err() != nil && bed.clock.Now() < start+s.Duration
@@ -73,14 +71,10 @@ func emulate(ctx context.Context, s *scenario.Scenario, o *options, records *rec
 
 	bed.clock.Do(func(now time.Duration, _ *linkmodel.Network) { bed.fabric.Fill(now, summary) })
 	bed.describeNodes(bed.clock.Now()-start, summary)
-	return audit.finish(crowd, &summary.Fidelity)
-}
-
-func (t *testbed) runRNI(ctx context.Context, start time.Duration) {
-	period := t.scenario.Radio.RNIPeriod
-	for next := start + period; t.clock.SleepUntil(ctx, next) == nil; next = max(next+period, t.clock.Now()) {
-		t.feedRNI()
+	if err := audit.finish(crowd, &summary.Fidelity); err != nil {
+		return err
 	}
+	return bed.describeContent(ctx, crowd, summary)
 }
 
 func (t *testbed) reportProgress(ctx context.Context, start time.Duration, records *recorder, o *options) {
@@ -94,21 +88,5 @@ func (t *testbed) reportProgress(ctx context.Context, start time.Duration, recor
 		case <-ctx.Done():
 			return
 		}
-	}
-}
-
-func (t *testbed) describeNodes(elapsed time.Duration, summary *result.Summary) {
-	for id, socket := range t.sockets {
-		if socket == nil {
-			continue
-		}
-		node := t.cluster.Node(scheme.NodeID(id))
-		contents, usage := node.Contents(), node.Usage()
-		summary.Nodes = append(summary.Nodes, result.Node{
-			Name: node.Name, Role: string(node.Role),
-			CachedItems: len(contents.Items), CachedBytes: contents.Size, Evictions: contents.Evictions,
-			Jobs: usage.Jobs, RefusedJobs: usage.Refused, CPU: result.InMilliseconds(usage.CPU),
-			Utilisation: unit.Fraction(usage.Busy) / unit.Fraction(max(elapsed, 1)) / unit.Fraction(max(node.Processors, 1)),
-		})
 	}
 }

@@ -10,6 +10,7 @@ import (
 type Option func(*options)
 
 type options struct {
+	radioOptions
 	folder     string
 	onRecord   func(result.Record)
 	onPicture  func(result.Record, *image.YCbCr)

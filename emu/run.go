@@ -54,7 +54,7 @@ func Run(ctx context.Context, s *scenario.Scenario, with ...Option) (*result.Sum
 
 func newSummary(s *scenario.Scenario) *result.Summary {
 	summary := &result.Summary{
-		Format: result.Format, Version: Version(), Scenario: s.Name, Scheme: s.Scheme.Name, Seed: s.Seed,
+		Format: result.Format, Version: Version(), Scenario: s.Name, Scheme: s.Scheme.Name, Seed: s.Seed, Dilation: s.Dilation,
 		Host: hostwatch.Describe(), Started: time.Now().UTC().Truncate(time.Second),
 		Media: result.Media{Kind: string(s.Content.Kind), Codec: "jpeg", Pool: s.Content.Pool},
 	}

@@ -3,6 +3,7 @@ package nodes
 import (
 	"context"
 	"fmt"
+	"io"
 	"net"
 	"sync"
 	"sync/atomic"
@@ -29,6 +30,9 @@ type Config struct {
 	ComputeQueues []int
 	// Patience is how long, on the wall clock, a handshake may take.
 	Patience time.Duration
+	// KeyLog, if set, gets every connection's TLS secrets, and QlogFolder their qlog files.
+	KeyLog     io.Writer
+	QlogFolder string
 }
 
 // Cluster is the running nodes.
@@ -79,7 +83,8 @@ func Start(config Config) (*Cluster, error) {
 func (c *Cluster) startNode(id scheme.NodeID, socket net.PacketConn, authority *h3.Authority) error {
 	n := &Node{Node: c.config.Network.Nodes[id], id: id, cluster: c}
 	n.processors = c.config.Host.NewProcessors(n.Processors, c.config.ComputeQueues[id])
-	n.endpoint = h3.NewEndpoint(socket, authority, c.config.Patience)
+	n.endpoint = h3.NewEndpoint(socket, authority,
+		h3.Options{Name: n.Name, Patience: c.config.Patience, KeyLog: c.config.KeyLog, QlogFolder: c.config.QlogFolder})
 	c.nodes[id] = n
 	if n.Role == scheme.Core || n.Role == scheme.Cell {
 		var err error

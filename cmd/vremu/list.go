@@ -14,6 +14,8 @@ import (
 	"github.com/vremu/vremu/topologies"
 )
 
+func init() { subcommands = append(subcommands, newListCommand) }
+
 func newListCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "list",

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/vremu/vremu/emu/scenario"
+	"github.com/vremu/vremu/linkmodel/textfile"
 )
 
 // Exit codes.
@@ -37,6 +38,9 @@ func main() {
 	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
 
+// subcommands is filled by the file of each.
+var subcommands []func() *cobra.Command
+
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "vremu",
@@ -44,13 +48,9 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(
-		newListCommand(),
-		newRunCommand(),
-		newShowCommand(),
-		newSynthCommand(),
-		newValidateCommand(),
-	)
+	for _, newCommand := range subcommands {
+		root.AddCommand(newCommand())
+	}
 	return root
 }
 
@@ -72,6 +72,9 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		return exitBadInput
 	}
 	fmt.Fprintln(stderr, "vremu:", err)
+	if _, ok := errors.AsType[*textfile.Error](err); ok {
+		return exitBadInput
+	}
 	if _, ok := errors.AsType[usageError](err); ok || !started {
 		fmt.Fprintf(stderr, "See '%s --help'.\n", command.CommandPath())
 		return exitBadInput

@@ -18,6 +18,8 @@ import (
 
 const defaultScenario = "quickstart"
 
+func init() { subcommands = append(subcommands, newRunCommand) }
+
 func newRunCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "run [NAME|FILE]",
@@ -31,8 +33,13 @@ func newRunCommand() *cobra.Command {
 	out := command.Flags().String("out", "", "save the run in this `folder` (default: a new one under runs/)")
 	asJSON := command.Flags().Bool("json", false, "print summary.json in place of the table")
 	strict := command.Flags().Bool("strict", false, "exit with 1 if the audit finds the run invalid")
+	rniOptions := addRNIFlags(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		s, err := load(append(args, defaultScenario)[0])
+		if err != nil {
+			return err
+		}
+		options, err := rniOptions()
 		if err != nil {
 			return err
 		}
@@ -41,7 +48,7 @@ func newRunCommand() *cobra.Command {
 			folder = freeFolder(s.Name, time.Now())
 		}
 		progress := newProgressLine(command.ErrOrStderr())
-		summary, runErr := emu.Run(command.Context(), s, emu.SaveTo(folder), emu.OnProgress(progress.show))
+		summary, runErr := emu.Run(command.Context(), s, append(options, emu.SaveTo(folder), emu.OnProgress(progress.show))...)
 		progress.clear()
 		if errors.Is(runErr, result.ErrExists) {
 			return usageError{fmt.Errorf("%w; choose another --out", runErr)}

@@ -2,6 +2,8 @@ package main
 
 import "github.com/spf13/cobra"
 
+func init() { subcommands = append(subcommands, newShowCommand) }
+
 func newShowCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:     "show NAME|FILE",

@@ -50,6 +50,8 @@ type synthReport struct {
 	Out       string   `json:"out,omitempty"`
 }
 
+func init() { subcommands = append(subcommands, newSynthCommand) }
+
 func newSynthCommand() *cobra.Command {
 	var options synthOptions
 	command := &cobra.Command{

@@ -6,6 +6,8 @@ import (
 	"github.com/spf13/cobra"
 )
 
+func init() { subcommands = append(subcommands, newValidateCommand) }
+
 func newValidateCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "validate NAME|FILE",

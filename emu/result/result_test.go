@@ -112,9 +112,14 @@ func TestAFolderIsWrittenOnce(t *testing.T) {
 }
 
 func TestEveryFieldIsDocumented(t *testing.T) {
-	page, err := os.ReadFile("../../docs/results.md")
-	if err != nil {
-		t.Fatal(err)
+	paths, _ := filepath.Glob("../../docs/*.md")
+	var page []byte
+	for _, path := range paths {
+		text, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		page = append(page, text...)
 	}
 	names := header()
 	var collect func(reflect.Type)
@@ -134,7 +139,7 @@ func TestEveryFieldIsDocumented(t *testing.T) {
 	collect(reflect.TypeFor[Summary]())
 	for _, name := range names {
 		if !strings.Contains(string(page), "`"+name+"`") {
-			t.Errorf("docs/results.md does not mention `%s`", name)
+			t.Errorf("docs/ does not mention `%s`", name)
 		}
 	}
 }

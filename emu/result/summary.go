@@ -33,7 +33,9 @@ type Summary struct {
 	// Seconds is how long requests were issued for. Partial means that the run was cut short.
 	Seconds float64 `json:"duration_s"`
 	Partial bool    `json:"partial"`
-	Media   Media   `json:"media"`
+	// Dilation is how many times slower than the wall clock it ran. Every time here is the scenario's.
+	Dilation float64 `json:"dilation"`
+	Media    Media   `json:"media"`
 
 	Requests Requests     `json:"requests"`
 	Budget   Milliseconds `json:"budget_ms"`
@@ -44,11 +46,13 @@ type Summary struct {
 	// BackhaulBytes is the IP traffic that the origin's links carried away from it.
 	BackhaulBytes unit.Size `json:"backhaul_bytes"`
 
-	Links    []Link   `json:"links"`
-	Nodes    []Node   `json:"nodes"`
-	UEs      []UE     `json:"ues"`
-	Fidelity Fidelity `json:"fidelity"`
-	Expect   []Check  `json:"expect"`
+	Links     []Link     `json:"links"`
+	Nodes     []Node     `json:"nodes"`
+	UEs       []UE       `json:"ues"`
+	Events    []Event    `json:"events"`
+	Handovers []Handover `json:"handovers"`
+	Fidelity  Fidelity   `json:"fidelity"`
+	Expect    []Check    `json:"expect"`
 }
 
 // Host is the machine that a run was made on.
@@ -110,29 +114,6 @@ type OutcomeStat struct {
 	Sources map[string]int `json:"sources"` // requests by [Record.Sources]
 }
 
-// Link is one direction of a wire or of a UE's radio, counted in IP packets over the measured time.
-type Link struct {
-	Name      string  `json:"name"`
-	From      string  `json:"from"`
-	To        string  `json:"to"`
-	Offered   Traffic `json:"offered"`
-	Delivered Traffic `json:"delivered"`
-	// QueueDrops, Lost and DownDrops are dropped by the queue, by the loss model and by an outage.
-	QueueDrops Traffic `json:"queue_drops"`
-	Lost       Traffic `json:"lost"`
-	DownDrops  Traffic `json:"down_drops"`
-	// InFlight is how much more was under way at the end than at the start.
-	InFlight Traffic `json:"in_flight"`
-	// Utilisation is the share of the time that the link was sending.
-	Utilisation unit.Fraction `json:"utilisation"`
-}
-
-// Traffic is an amount of packets.
-type Traffic struct {
-	Packets int64     `json:"packets"`
-	Bytes   unit.Size `json:"bytes"`
-}
-
 // Node is what a node held and did.
 type Node struct {
 	Name        string    `json:"name"`
@@ -145,18 +126,6 @@ type Node struct {
 	RefusedJobs int           `json:"refused_jobs"`
 	CPU         Milliseconds  `json:"cpu_ms"`
 	Utilisation unit.Fraction `json:"utilisation"` // of its processors
-}
-
-// UE is a UE's radio at the end of the run.
-type UE struct {
-	Name     string      `json:"name"`
-	Cell     string      `json:"cell"`
-	Distance unit.Metres `json:"distance_m"`
-	SINR     unit.DB     `json:"sinr_db"`
-	// Achievable is the modelled downlink rate with the cell to itself.
-	Achievable float64 `json:"achievable_mbit_s"`
-	// Throughput is the measured downlink rate while it had something to receive.
-	Throughput float64 `json:"throughput_mbit_s"`
 }
 
 // Check is the verdict on one line of expect:.

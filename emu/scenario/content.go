@@ -5,8 +5,10 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 )
 
@@ -90,4 +92,34 @@ func checkContent(r *reader, value *document.Value, c Content) {
 			fmt.Sprintf("the catalogue has %.0f items, above the limit of %d", items, maxItems),
 			"use fewer videos or segments")
 	}
+}
+
+// Content is the catalogue and the media behind it.
+type Content struct {
+	content.Catalogue
+	// Pool is how many distinct scenes are really rendered and encoded. Segments share them in turn.
+	Pool int
+	// Quality is the codec's, from 1 to 100.
+	Quality int
+	// FrameRate turns the size of a frame into the bit rate of a rung.
+	FrameRate unit.Frequency
+	// SegmentDuration is how long a pose-driven viewer stays in one segment.
+	SegmentDuration time.Duration
+}
+
+func kindOf(c *Content) string { return string(c.Kind) }
+
+var contentKeys = table[Content]{
+	field("kind", "views", choice("kind", content.Views, content.Ladder), func(c *Content) *content.Kind { return &c.Kind }),
+	field("videos", "4", integer(1, 1_000_000), func(c *Content) *int { return &c.Videos }),
+	field("segments", "4", integer(1, 1_000_000), func(c *Content) *int { return &c.Segments }),
+	gridKey("views", "3x8").only("kind", kindOf, "views"),
+	field("wrap", "true", boolean, func(c *Content) *bool { return &c.Wrap }).only("kind", kindOf, "views"),
+	levelsKey("frame", "480x270", frame).only("kind", kindOf, "views"),
+	levelsKey("ladder", "[640x360, 480x270, 320x180]", ladder).only("kind", kindOf, "ladder"),
+	field("pool", "4", integer(1, 1024), func(c *Content) *int { return &c.Pool }),
+	field("quality", "80", integer(1, 100), func(c *Content) *int { return &c.Quality }),
+	field("frame_rate", "30Hz", frequency(1, 1000), func(c *Content) *unit.Frequency { return &c.FrameRate }),
+	field("segment_duration", "1s", duration(time.Millisecond, maxTime),
+		func(c *Content) *time.Duration { return &c.SegmentDuration }),
 }

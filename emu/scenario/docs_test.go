@@ -3,6 +3,7 @@ package scenario
 import (
 	"fmt"
 	"os"
+	"path/filepath"
 	"reflect"
 	"regexp"
 	"slices"
@@ -10,18 +11,23 @@ import (
 	"testing"
 )
 
-func referencePage(t testing.TB) string {
+func referencePages(t testing.TB) string {
 	t.Helper()
-	page, err := os.ReadFile("../../docs/scenario.md")
-	if err != nil {
-		t.Fatal(err)
+	paths, _ := filepath.Glob("../../docs/*.md")
+	var pages []string
+	for _, path := range paths {
+		page, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		pages = append(pages, string(page))
 	}
-	return string(page)
+	return strings.Join(pages, "\n\n")
 }
 
 func examples(t testing.TB) []string {
 	var texts []string
-	for _, match := range regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllStringSubmatch(referencePage(t), -1) {
+	for _, match := range regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllStringSubmatch(referencePages(t), -1) {
 		texts = append(texts, match[1])
 	}
 	if len(texts) < 2 {
@@ -33,7 +39,7 @@ func examples(t testing.TB) []string {
 // documentedKeys maps each key in a table of keys to its Default cell.
 func documentedKeys(t *testing.T) map[string]string {
 	defaults := map[string]string{}
-	for block := range strings.SplitSeq(referencePage(t), "\n\n") {
+	for block := range strings.SplitSeq(referencePages(t), "\n\n") {
 		if rows := strings.Split(strings.TrimSpace(block), "\n"); strings.HasPrefix(block, "| Key | Default |") {
 			for _, row := range rows[2:] {
 				cells := strings.Split(row, "|")
@@ -54,12 +60,12 @@ func TestEveryKeyIsDocumented(t *testing.T) {
 		isSection := !strings.Contains(path, ".") &&
 			slices.ContainsFunc(paths, func(other string) bool { return strings.HasPrefix(other, path+".") })
 		if _, found := documented[path]; !found && !isSection {
-			t.Errorf("docs/scenario.md has no row for %s", path)
+			t.Errorf("docs/ has no row for %s", path)
 		}
 	}
 	for path := range documented {
 		if !slices.Contains(paths, path) {
-			t.Errorf("docs/scenario.md has a row for %s, which is no key", path)
+			t.Errorf("docs/ has a row for %s, which is no key", path)
 		}
 	}
 }
@@ -84,7 +90,7 @@ func TestDocumentedDefaults(t *testing.T) {
 }
 
 func TestDocumentedLimits(t *testing.T) {
-	page := referencePage(t)
+	page := referencePages(t)
 	for _, limit := range []any{maxFileSize, maxDepth, maxValues, maxText, maxNodes, maxLinks, maxItems, maxExpectations} {
 		if !strings.Contains(page, fmt.Sprintf("| %v |\n", limit)) {
 			t.Errorf("docs/scenario.md does not state the limit %v", limit)

@@ -7,7 +7,7 @@ import (
 	"github.com/vremu/vremu/linkmodel/unit"
 )
 
-// The limits on a scenario as a whole, which docs/scenario.md repeats. The range of each key is in keys.go.
+// The limits on a scenario as a whole, which docs/scenario.md repeats. The range of each key is in its table.
 const (
 	maxFileSize     = 8 * unit.MiB // holds the long form of the largest network
 	maxDepth        = 16

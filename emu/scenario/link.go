@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/vremu/vremu/emu/scenario/internal/document"
 	"github.com/vremu/vremu/linkmodel/unit"
@@ -181,4 +182,43 @@ func formatQueue(q Queue) string {
 		limits = append(limits, unit.FormatDuration(q.Time))
 	}
 	return strings.Join(limits, " and ")
+}
+
+// Link is a wire between two nodes that are not UEs.
+type Link struct {
+	// Name addresses the link in overrides and results. Links may share one, as all fronthaul links do.
+	Name    string
+	Between [2]string
+	Down    Direction // from Between[0] to Between[1]
+	Up      Direction
+}
+
+// Direction is one way of a link.
+type Direction struct {
+	Rate   unit.Rate // counted on IP packets; 0 means unlimited
+	Delay  time.Duration
+	Jitter time.Duration // the delay varies uniformly by up to this much either way
+	Loss   unit.Fraction
+	Queue  Queue
+}
+
+// Queue limits what may wait to be sent. Exactly one of the limits is set.
+type Queue struct {
+	Packets int
+	Bytes   unit.Size
+	Time    time.Duration // what the link sends in this time
+}
+
+var linkKeys = table[Link]{
+	field("name", optional, label, func(l *Link) *string { return &l.Name }),
+	field("between", required, pair(label, "[a, b]"), func(l *Link) *[2]string { return &l.Between }),
+}
+
+// directionKeys stand on a link, for both ways, or under its up or down.
+var directionKeys = table[Direction]{
+	field("rate", unlimited, linkRate, func(d *Direction) *unit.Rate { return &d.Rate }),
+	field("delay", "0s", duration(0, time.Hour), func(d *Direction) *time.Duration { return &d.Delay }),
+	field("jitter", "0s", duration(0, time.Hour), func(d *Direction) *time.Duration { return &d.Jitter }),
+	field("loss", "0%", loss, func(d *Direction) *unit.Fraction { return &d.Loss }),
+	field("queue", "1000 packets", queue, func(d *Direction) *Queue { return &d.Queue }),
 }

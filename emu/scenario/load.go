@@ -1,6 +1,6 @@
 // Package scenario reads, checks and writes the files that describe a run. docs/scenario.md is their reference.
 //
-// Text becomes a tree that knows its lines (internal/document), overrides change the tree, and the tables in keys.go
+// Text becomes a tree that knows its lines (internal/document), overrides change the tree, and the tables of keys
 // turn it into a [Scenario], expanding the short form. The same tables write a Scenario as a tree again, which is
 // how it is both printed and validated.
 package scenario

@@ -65,13 +65,13 @@ cells: {cache: 0, spacing: 1km}
 ues: {per_cell: 3, distance: 100m, processors: 2}
 `)
 	ue := func(name, cell string, x, y unit.Metres) Node {
-		return Node{Name: name, Role: scheme.UE, Processors: 2, ComputeQueue: 64, Position: Position{x, y}, Cell: cell}
+		return Node{Name: name, Role: scheme.UE, Processors: 2, Speed: 1, ComputeQueue: 64, Position: Position{x, y}, Cell: cell}
 	}
 	same(t, s.Nodes, []Node{
 		{Name: "origin", Role: scheme.Origin},
-		{Name: "core", Role: scheme.Core, Cache: 200 * unit.MB, Processors: 1, ComputeQueue: 64},
-		{Name: "cell1", Role: scheme.Cell, Processors: 1, ComputeQueue: 64},
-		{Name: "cell2", Role: scheme.Cell, Processors: 1, ComputeQueue: 64, Position: Position{X: 1000}},
+		{Name: "core", Role: scheme.Core, Cache: 200 * unit.MB, Processors: 1, Speed: 1, ComputeQueue: 64},
+		{Name: "cell1", Role: scheme.Cell, Processors: 1, Speed: 1, ComputeQueue: 64},
+		{Name: "cell2", Role: scheme.Cell, Processors: 1, Speed: 1, ComputeQueue: 64, Position: Position{X: 1000}},
 		ue("ue1", "cell1", 100, 0), ue("ue2", "cell1", -50, 86.603), ue("ue3", "cell1", -50, -86.603),
 		ue("ue4", "cell2", 1100, 0), ue("ue5", "cell2", 950, 86.603), ue("ue6", "cell2", 950, -86.603),
 	})
@@ -131,7 +131,7 @@ func TestOverrides(t *testing.T) {
 	same(t, len(parse(t, longForm, "nodes.u=null").Nodes), 4)
 
 	s = parse(t, "version: 1\nseed: 5", "nodes.ue6.position=[1m,2m]", "nodes.ue6.cell=null", "cells.count=3", "seed=null")
-	same(t, s.Nodes[10], Node{Name: "ue6", Role: scheme.UE, Processors: 1, ComputeQueue: 64, Position: Position{1, 2}})
+	same(t, s.Nodes[10], Node{Name: "ue6", Role: scheme.UE, Processors: 1, Speed: 1, ComputeQueue: 64, Position: Position{1, 2}})
 	same(t, s.Seed, 1)
 
 	s = parse(t, "version: 1\nlinks: {backhaul: &a {delay: 2ms}, fronthaul: *a}", "links.backhaul.delay=9ms")

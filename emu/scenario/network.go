@@ -5,19 +5,8 @@ import (
 	"slices"
 
 	"github.com/vremu/vremu/emu/scenario/internal/document"
-	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/scheme"
 )
-
-var position = converted(pair(quantity(unit.ParseCoordinate, -maxDistance, maxDistance), "[300m, 0m]"),
-	func(xy [2]unit.Metres) Position { return Position{X: xy[0], Y: xy[1]} },
-	func(p Position) [2]unit.Metres { return [2]unit.Metres{p.X, p.Y} })
-
-func checkNode(r *reader, value *document.Value, n Node) {
-	if n.Role == scheme.UE && n.Processors == 0 {
-		r.fail(value.At("processors"), "a UE needs a processor to decode on", "give 1 or more")
-	}
-}
 
 // checkNetwork checks how the long form's nodes and links fit together. It is silent where a name or role could
 // not be read, because it would only repeat that problem.

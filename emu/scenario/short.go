@@ -3,6 +3,7 @@ package scenario
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/vremu/vremu/emu/scenario/internal/document"
 	"github.com/vremu/vremu/linkmodel/unit"
@@ -91,4 +92,30 @@ func (p Position) moved(distance unit.Metres, radians float64) Position {
 		return unit.Metres(int64(math.Round(1000*(float64(start)+share*float64(distance))))) / 1000
 	}
 	return Position{X: along(p.X, math.Cos(radians)), Y: along(p.Y, math.Sin(radians))}
+}
+
+var shortKeys = table[shortForm]{
+	field("links", "{}", section(shortLinkKeys, shortLinks{}), func(s *shortForm) *shortLinks { return &s.links }),
+	field("core", "{}", section(slices.Concat(cacheKeys, computeKeys), Node{Role: scheme.Core}),
+		func(s *shortForm) *Node { return &s.core }),
+	field("cells", "{}", section(cellKeys, group{node: Node{Role: scheme.Cell}}),
+		func(s *shortForm) *group { return &s.cells }),
+	field("ues", "{}", section(ueKeys, group{node: Node{Role: scheme.UE}}, checkUEs),
+		func(s *shortForm) *group { return &s.ues }),
+}
+
+var cellKeys = slices.Concat(table[group]{
+	field("count", "2", integer(1, maxNodes), func(g *group) *int { return &g.count }),
+	field("spacing", "200m", quantity(unit.ParseMetres, 0, 100_000), func(g *group) *unit.Metres { return &g.distance }),
+}, within(slices.Concat(cacheKeys, computeKeys), func(g *group) *Node { return &g.node }))
+
+var ueKeys = slices.Concat(table[group]{
+	field("per_cell", "2", integer(1, maxNodes), func(g *group) *int { return &g.count }),
+	field("distance", "50m", quantity(unit.ParseMetres, 0, 100_000), func(g *group) *unit.Metres { return &g.distance }),
+}, within(computeKeys, func(g *group) *Node { return &g.node }))
+
+var shortLinkKeys = table[shortLinks]{
+	field("backhaul", "{}", wire("{rate: 640Mbit/s, delay: 50ms}"), func(s *shortLinks) *Link { return &s.backhaul }),
+	field("fronthaul", "{}", wire("{rate: 320Mbit/s, delay: 1ms}"), func(s *shortLinks) *Link { return &s.fronthaul }),
+	field("xn", optional, wire("{rate: 320Mbit/s, delay: 1ms}"), func(s *shortLinks) *Link { return &s.xn }),
 }

@@ -9,6 +9,7 @@ type Kind string
 const (
 	Views  Kind = "views"  // a grid of camera views; one can be synthesised from two others
 	Ladder Kind = "ladder" // one picture at several qualities; a rung can be transcoded to a lower one
+	Tiles  Kind = "tiles"  // an equirectangular picture cut into a grid, in layers; a viewport is rendered from some
 )
 
 // Resolution is the size of a frame in pixels.
@@ -31,7 +32,10 @@ type Catalogue struct {
 	// Wrap joins the last row and column to the first.
 	Wrap bool
 	// Levels holds the frame size of each level, largest first. Views have one level.
+	// The levels of tiles are layers, base first, and each holds the size of the whole panorama.
 	Levels []Resolution
+	// Viewport is what a viewer of tiles sees.
+	Viewport Viewport
 }
 
 // Contains reports whether the item exists.

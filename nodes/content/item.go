@@ -12,7 +12,7 @@ type Item struct {
 	Segment int
 	Row     int // of the view or tile
 	Column  int
-	Level   int // rung of the ladder; 0 is the highest quality
+	Level   int // rung of a ladder, 0 being the highest; or layer of a tile, 0 being the base
 }
 
 const pathFormat = "/videos/%d/segments/%d/rows/%d/columns/%d/levels/%d"

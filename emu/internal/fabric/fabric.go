@@ -3,77 +3,59 @@
 package fabric
 
 import (
-	"slices"
 	"time"
 
 	"github.com/vremu/vremu/emu/internal/topology"
+	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel"
+	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/scheme"
-	"github.com/vremu/vremu/radio"
 )
 
 // Fabric is part of its network: under a clock, use it inside [linkmodel.Clock.Do].
 type Fabric struct {
 	*topology.Topology
-	RAN *radio.RAN
+	wired
+	wireless
 
-	wires  []*linkmodel.Link // as Topology.Wires
-	radios map[scheme.NodeID]*radio.UE
+	network *linkmodel.Network
 	// atBegin holds every link's counters at the start of the measured time.
 	atBegin map[*linkmodel.Link]linkmodel.Counters
 	began   time.Duration
 }
 
 // New makes the links. Until Begin they lose nothing, so that set-up cannot fail by chance or use up loss draws.
-func New(s *scenario.Scenario, graph *topology.Topology, network *linkmodel.Network) *Fabric {
-	f := &Fabric{Topology: graph, radios: map[scheme.NodeID]*radio.UE{}}
-	for _, wire := range graph.Wires {
-		config := wireConfig(wire.Direction)
-		config.Loss, config.Jitter = linkmodel.Loss{}, 0
-		f.wires = append(f.wires, network.NewLink(graph.Name(wire.From)+">"+graph.Name(wire.To), config))
+func New(s *scenario.Scenario, graph *topology.Topology, network *linkmodel.Network) (*Fabric, error) {
+	f := &Fabric{Topology: graph, network: network}
+	if err := f.buildWires(s); err != nil {
+		return nil, err
 	}
-	var sites []radio.Position
-	for _, cell := range graph.Network.Cells {
-		sites = append(sites, radio.Position(s.Nodes[cell].Position))
-	}
-	f.RAN = radio.New(network, radioConfig(s.Radio), sites)
-	for _, id := range graph.UEs {
-		ue := s.Nodes[id]
-		cell := f.RAN.Strongest(radio.Position(ue.Position))
-		if ue.Cell != "" {
-			cell = slices.Index(graph.Network.Cells, graph.ID(ue.Cell))
-		}
-		f.radios[id] = f.RAN.Attach(ue.Name, radio.Position(ue.Position), cell)
-	}
-	return f
+	return f, f.buildRadio(s)
 }
 
 // Begin starts the scenario's time: links take on their full behaviour, and their counters start.
 func (f *Fabric) Begin(now time.Duration) {
-	for i, wire := range f.Wires {
-		f.wires[i].Configure(now, wireConfig(wire.Direction))
-	}
 	f.began, f.atBegin = now, map[*linkmodel.Link]linkmodel.Counters{}
+	f.beginWires(now)
+	f.beginRadio(now)
 	for _, link := range f.namedLinks() {
 		f.atBegin[link.Link] = link.Counters(now)
 	}
 }
 
-// Serving returns the cell that a UE is attached to.
-func (f *Fabric) Serving(ue scheme.NodeID) scheme.NodeID { return f.Network.Cells[f.radios[ue].Cell] }
-
-// Radio returns a UE's radio.
-func (f *Fabric) Radio(ue scheme.NodeID) *radio.UE { return f.radios[ue] }
-
 // Links returns the links that a packet crosses from one node to another.
 func (f *Fabric) Links(from, to scheme.NodeID) []*linkmodel.Link {
 	var first, last []*linkmodel.Link
-	if ue := f.radios[from]; ue != nil {
-		first, from = []*linkmodel.Link{ue.Up}, f.Serving(from)
+	if f.Network.Nodes[from].Role == scheme.UE {
+		var up *linkmodel.Link
+		from, _, up = f.bearer(from, to)
+		first = append(first, up)
 	}
-	if ue := f.radios[to]; ue != nil {
-		last, to = []*linkmodel.Link{ue.Down}, f.Serving(to)
+	if f.Network.Nodes[to].Role == scheme.UE {
+		var down *linkmodel.Link
+		to, down, _ = f.bearer(to, from)
+		last = append(last, down)
 	}
 	for _, wire := range f.Route(from, to) {
 		first = append(first, f.wires[wire])
@@ -81,12 +63,30 @@ func (f *Fabric) Links(from, to scheme.NodeID) []*linkmodel.Link {
 	return append(first, last...)
 }
 
-// Readings ends a sampling period of a cell's RNI feed, given by its index among the cells.
-func (f *Fabric) Readings(now time.Duration, cell int) []scheme.RadioReading {
-	var readings []scheme.RadioReading
-	for _, reading := range f.RAN.Sample(now, cell) {
-		readings = append(readings,
-			scheme.RadioReading{UE: f.ID(reading.UE.Name), Throughput: reading.Throughput, Achievable: reading.Achievable})
+// namedLink is a link as results and captures call it.
+type namedLink struct {
+	*linkmodel.Link
+	name     string
+	from, to scheme.NodeID
+}
+
+func (f *Fabric) namedLinks() []namedLink { return append(f.namedWires(), f.namedBearers()...) }
+
+// Fill writes what the links and the radio have done since Begin into a summary.
+func (f *Fabric) Fill(now time.Duration, summary *result.Summary) {
+	for _, link := range f.namedLinks() {
+		counters := link.Counters(now).Since(f.atBegin[link.Link])
+		summary.Links = append(summary.Links, result.Link{
+			Name: link.name, From: f.Name(link.from), To: f.Name(link.to),
+			Offered: result.Traffic(counters.Offered), Delivered: result.Traffic(counters.Delivered),
+			QueueDrops: result.Traffic(counters.QueueDrops), Lost: result.Traffic(counters.Lost),
+			DownDrops: result.Traffic(counters.DownDrops), InFlight: result.Traffic(counters.Pending),
+			Utilisation: unit.Fraction(counters.Airtime) / unit.Fraction(max(now-f.began, 1)),
+		})
+		if link.from == f.Network.Origin {
+			summary.BackhaulBytes += counters.Sent.Bytes
+		}
 	}
-	return readings
+	f.fillEvents(summary)
+	f.fillRadio(now, summary)
 }

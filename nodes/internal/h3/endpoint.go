@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/tls"
 	"fmt"
+	"io"
 	"net"
 	"net/http"
 	"net/url"
@@ -43,6 +44,14 @@ func (p Peer) URL(path string) *url.URL {
 // hostName has a suffix so that a node named like an IP address still gets a valid DNS name.
 func hostName(node string) string { return node + ".vremu.test" }
 
+// Options is what differs between endpoints.
+type Options struct {
+	Name       string
+	Patience   time.Duration // for a handshake
+	KeyLog     io.Writer
+	QlogFolder string
+}
+
 // Endpoint is safe for concurrent use.
 type Endpoint struct {
 	transport *quic.Transport
@@ -56,13 +65,13 @@ type Endpoint struct {
 }
 
 // NewEndpoint takes over reading from the socket, but does not own it.
-func NewEndpoint(socket net.PacketConn, authority *Authority, patience time.Duration) *Endpoint {
+func NewEndpoint(socket net.PacketConn, authority *Authority, options Options) *Endpoint {
 	return &Endpoint{
 		transport: &quic.Transport{Conn: socket},
 		authority: authority,
 		clients:   map[string]*http3.ClientConn{},
 		config: &quic.Config{
-			HandshakeIdleTimeout: patience, MaxIdleTimeout: idleTimeout, MaxIncomingStreams: maxStreams,
+			HandshakeIdleTimeout: options.Patience, MaxIdleTimeout: idleTimeout, MaxIncomingStreams: maxStreams,
 			InitialStreamReceiveWindow: window, MaxStreamReceiveWindow: window,
 			InitialConnectionReceiveWindow: 2 * window, MaxConnectionReceiveWindow: 2 * window,
 			InitialPacketSize: packetSize, DisablePathMTUDiscovery: true,

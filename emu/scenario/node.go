@@ -1,0 +1,66 @@
+package scenario
+
+import (
+	"slices"
+
+	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/linkmodel/unit"
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+// Node is one machine of the network.
+type Node struct {
+	Name       string
+	Role       scheme.Role
+	Cache      unit.Size // core and cells
+	Processors int       // core, cells and UEs; a UE has at least one, to decode on
+	// Speed is that of each processor, against a core of the host.
+	Speed float64
+	// ComputeQueue is how many jobs may wait for a processor. Further ones are refused.
+	ComputeQueue int
+	Position     Position // cells and UEs
+	// Cell names the cell that serves a UE. Empty means the one with the strongest signal.
+	Cell string
+}
+
+// Position is a point on the ground.
+type Position struct {
+	X, Y unit.Metres
+}
+
+func roleOf(n *Node) string { return string(n.Role) }
+
+var nodeKeys = slices.Concat(table[Node]{
+	field("name", required, label, func(n *Node) *string { return &n.Name }),
+	field("role", required, choice("role", scheme.Origin, scheme.Core, scheme.Cell, scheme.UE, scheme.Router, scheme.Host),
+		func(n *Node) *scheme.Role { return &n.Role }),
+}, cacheKeys, computeKeys, table[Node]{
+	field("position", "[0m, 0m]", position, func(n *Node) *Position { return &n.Position }).
+		only("role", roleOf, "cell", "ue"),
+	field("cell", optional, label, func(n *Node) *string { return &n.Cell }).only("role", roleOf, "ue"),
+})
+
+var cacheKeys = table[Node]{
+	field("cache", "", quantity(unit.ParseSize, 0, 1_000_000*unit.GB), func(n *Node) *unit.Size { return &n.Cache }).
+		defaultBy(func(n *Node) string { return map[scheme.Role]string{scheme.Core: "200MB", scheme.Cell: "20MB"}[n.Role] }).
+		only("role", roleOf, "core", "cell"),
+}
+
+var computeKeys = table[Node]{
+	field("processors", "1", integer(0, 1024), func(n *Node) *int { return &n.Processors }).
+		only("role", roleOf, "core", "cell", "ue"),
+	field("speed", "1", number(0.001, 1000), func(n *Node) *float64 { return &n.Speed }).
+		only("role", roleOf, "core", "cell", "ue"),
+	field("compute_queue", "64", integer(1, 1_000_000), func(n *Node) *int { return &n.ComputeQueue }).
+		only("role", roleOf, "core", "cell", "ue"),
+}
+
+var position = converted(pair(quantity(unit.ParseCoordinate, -maxDistance, maxDistance), "[300m, 0m]"),
+	func(xy [2]unit.Metres) Position { return Position{X: xy[0], Y: xy[1]} },
+	func(p Position) [2]unit.Metres { return [2]unit.Metres{p.X, p.Y} })
+
+func checkNode(r *reader, value *document.Value, n Node) {
+	if n.Role == scheme.UE && n.Processors == 0 {
+		r.fail(value.At("processors"), "a UE needs a processor to decode on", "give 1 or more")
+	}
+}
