@@ -18,6 +18,8 @@ type Table struct {
 	Header []string
 	// Width is the number of fields in every row.
 	Width int
+	// Ragged may be set before rows are read. It lets each have as many fields as it holds.
+	Ragged bool
 
 	text      string
 	firstLine int // of the first row
@@ -81,11 +83,15 @@ func (t *Table) Rows() iter.Seq2[Row, error] {
 			var closed bool
 			row.Line = number
 			row.Fields, closed = t.delimiter.split(row.Fields[:0], line)
+			width := t.Width
+			if t.Ragged {
+				width = len(withoutPadding(row.Fields))
+			}
 			if err := t.checkShape(row, closed); err != nil {
 				yield(Row{Line: number, table: t}, err)
 				return
 			}
-			row.Fields = row.Fields[:t.Width]
+			row.Fields = row.Fields[:width]
 			if !yield(row, nil) {
 				return
 			}
@@ -98,6 +104,7 @@ func (t *Table) checkShape(row Row, closed bool) error {
 	switch {
 	case !closed:
 		return row.Error("a quote is not closed at the end of its field", `write a quote within quotes as "", on one line`)
+	case t.Ragged:
 	case len(row.Fields) < t.Width:
 		return row.Error(fmt.Sprintf("the row has %d of the table's %d fields", len(row.Fields), t.Width),
 			"complete or remove it"+t.decimalCommaHint())
