@@ -3,7 +3,7 @@
 set -eu
 cd "$(dirname "$0")/.."
 
-scripts/packages.sh gcc=gcc /usr/include/stdlib.h=libc6-dev
+scripts/packages.sh gcc=gcc ffmpeg=ffmpeg /usr/include/stdlib.h=libc6-dev
 
 race=-race
 if [ "$(go env CGO_ENABLED)" != 1 ] || ! command -v "$(go env CC)" >/dev/null; then

@@ -6,9 +6,8 @@ import (
 	"fmt"
 	"image"
 	"image/jpeg"
+	"time"
 )
-
-const jpegID = 1
 
 type jpegCodec struct {
 	options jpeg.Options
@@ -19,6 +18,10 @@ type jpegCodec struct {
 func NewJPEG(quality int) Codec { return &jpegCodec{options: jpeg.Options{Quality: quality}} }
 
 func (c *jpegCodec) ID() uint8 { return jpegID }
+
+func (c *jpegCodec) ExternalCPU() time.Duration { return 0 }
+
+func (c *jpegCodec) Close() error { return nil }
 
 func (c *jpegCodec) Encode(picture *image.YCbCr) ([]byte, error) {
 	c.coded.Reset()
