@@ -112,7 +112,7 @@ func recogniseNumbers(table *textfile.Table) (source, error) {
 		axes   string
 	}{
 		{Nasrabadi, 8, decodeNasrabadi, "The last three columns are the view direction, with x right, y up and z " +
-			"forward; roll comes from the quaternion, whose y axis points the other way."},
+			"forward; roll is left at 0, as the quaternion gives more of it than a neck can."},
 		{Corbillon, 6, decodeCorbillon, "The quaternion (w first) turns (-1,0,0) into the view direction, with x towards " +
 			"the picture's centre, y right and z up; the sign of pitch has not been checked against the videos."},
 	} {
@@ -161,7 +161,8 @@ func readRows(table *textfile.Table, r *recording, decode func([]float64) (rotat
 
 const notUnit = "the quaternion's length is not 1"
 
-// decodeNasrabadi takes time, qx, qy, qz, qw, vx, vy, vz.
+// decodeNasrabadi takes time, qx, qy, qz, qw, vx, vy, vz. The quaternion, whose y axis points down, is only a check:
+// in the published files it implies rolls of over 100°.
 func decodeNasrabadi(values []float64) (_ rotation, fault string) {
 	mirrored, ok := fromQuaternion(-values[1], values[2], -values[3], values[4])
 	if !ok {
@@ -171,7 +172,7 @@ func decodeNasrabadi(values []float64) (_ rotation, fault string) {
 	if math.Hypot(math.Hypot(x-values[5], y-values[6]), z-values[7]) > unitTolerance {
 		return rotation{}, "the view direction does not agree with the quaternion"
 	}
-	return fromDirection(values[5], values[6], values[7], float64(mirrored.pose().Roll)*degree), ""
+	return fromDirection(values[5], values[6], values[7], 0), ""
 }
 
 // decodeCorbillon takes time, frame, w, x, y, z.
