@@ -80,6 +80,9 @@ func (c *external) Encode(source *image.YCbCr) ([]byte, error) {
 	}
 	err := c.code(route{size: size}, &c.coded, func(int) []byte { return c.request })
 	if err == nil {
+		if c.standard == &h264 {
+			c.coded = clearPictureID(c.coded)
+		}
 		return c.coded, nil
 	}
 	if strings.Contains(err.Error(), "Unknown encoder") || strings.Contains(err.Error(), "Unrecognized option 'x26") {

@@ -195,3 +195,33 @@ func TestNew(t *testing.T) {
 	_, err = New("jpeg", 0)
 	wantError(t, err, "from 1 to 100")
 }
+
+func TestAPictureDoesNotDependOnThoseBefore(t *testing.T) {
+	eachStandard(t, func(t *testing.T, c *external) {
+		c.qp = 1 // its long codes need escapes
+		escapes := 0
+		for seed := range uint64(20) {
+			source := pattern(64, 48, seed)
+			var coded, decoded [2][]byte
+			for i := range coded {
+				coded[i] = encode(t, c, source)
+				p, err := c.Decode(coded[i], 64, 48)
+				if err != nil {
+					t.Fatal(err)
+				}
+				decoded[i] = samples(p)
+			}
+			if len(coded[0]) != len(coded[1]) || !bytes.Equal(decoded[0], decoded[1]) {
+				t.Fatalf("picture %d came out in two ways, of %d and %d bytes", seed, len(coded[0]), len(coded[1]))
+			}
+			// One of the two is x264's own, and the other has been rewritten.
+			if c.standard == &h264 && !bytes.Equal(coded[0], coded[1]) {
+				t.Fatalf("picture %d was coded in two ways", seed)
+			}
+			escapes += bytes.Count(coded[0][50:], []byte{0, 0, 3})
+		}
+		if c.standard == &h264 && escapes == 0 {
+			t.Error("no slice had an escape, so rewriting them went untested")
+		}
+	})
+}

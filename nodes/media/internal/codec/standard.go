@@ -21,7 +21,7 @@ type standard struct {
 
 var h264 = standard{
 	id: h264ID, name: "h264", fourCC: "H264", library: "libx264", settingsFlag: "-x264-params",
-	settings: "qp=%d:ipratio=1:keyint=1:threads=1:fullrange=on:colormatrix=smpte170m",
+	settings: "qp=%d:ipratio=1:keyint=1:cabac=0:threads=1:fullrange=on:colormatrix=smpte170m",
 	startsPicture: func(unit []byte) (bool, bool) {
 		kind := unit[0] & 31
 		return kind >= 1 && kind <= 5 && unit[1] >= 128, kind == 5
