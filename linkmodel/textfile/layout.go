@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"iter"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -29,7 +30,7 @@ func contentLines(text string) iter.Seq2[int, string] {
 			rest := strings.TrimLeftFunc(line, func(char rune) bool {
 				return char == ',' || char == ';' || char == '"' || unicode.IsSpace(char)
 			})
-			if rest == "" || strings.HasPrefix(strings.TrimLeft(line, " \t\""), "#") {
+			if rest == "" || isComment(strings.TrimLeft(line, " \t\"")) {
 				continue
 			}
 			if at := strings.IndexByte(line, '#'); at > 0 && startsComment(line, at) {
@@ -40,6 +41,13 @@ func contentLines(text string) iter.Seq2[int, string] {
 			}
 		}
 	}
+}
+
+// spreadsheetError matches #N/A, #DIV/0! and their like, which stand for a value.
+var spreadsheetError = regexp.MustCompile(`^#(N/A|NAME\?|[A-Z/0]+!)`)
+
+func isComment(line string) bool {
+	return strings.HasPrefix(line, "#") && !spreadsheetError.MatchString(line)
 }
 
 // startsComment tells a comment after a row from a field such as "#3".

@@ -71,6 +71,7 @@ var badTables = map[string]string{
 	"inf\n1\n2":            `f:1: column 1: "inf" is not a finite number`,
 	"0,oops\n1,2\n2,3":     `f:1: column 2: "oops"`,
 	"oops,1\n1,2\n2,3":     `f:1: column 1: "oops"`,
+	"0,1\n#DIV/0!,2\n2,3":  `f:2: column 1: "#DIV/0!"`,
 	"0,1e999":              "not a finite number",
 	"0,0x1p2":              "not a finite number",
 	"t,v\n0,\n1,2\n2,3":    "f:2: column 2 (\"v\"): \"\" is empty",

@@ -1,6 +1,8 @@
 package head
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -76,54 +78,65 @@ func recognise(name string, text []byte, columns *mapping) (source, error) {
 	}
 	// Under a header, the same numbers as those of a format without one may be in another order.
 	if table.Header != nil {
-		return source{}, unrecognised(name)
+		return source{}, unrecognised(table)
 	}
 	return recogniseNumbers(table)
 }
 
-func unrecognised(name string) error {
+func unrecognised(table *textfile.Table) error {
+	cause := "this is no head trace of a known format"
+	if table.Header != nil {
+		cause += fmt.Sprintf(" (its header is %.30q)", table.Header[:min(table.Width, 12)])
+	}
 	return &textfile.Error{
-		File: name, Cause: "this is no head trace of a known format",
-		Fix: `give a column mapping, such as "time_s=1, yaw_deg=2, pitch_deg=3"`,
+		File: table.Name, Cause: cause, Fix: `give a column mapping, such as "time_s=1, yaw_deg=2, pitch_deg=3"`,
 	}
 }
 
-// recogniseNumbers tells the formats without a header apart by what their first row must satisfy.
+// headless are the formats of one sample to a row that are known by what a row must satisfy.
+var headless = []struct {
+	format Format
+	width  int
+	decode func(values []float64) (_ rotation, fault string)
+	axes   string
+}{
+	{Nasrabadi, 8, decodeNasrabadi, "The last three columns are the view direction, with x right, y up and z " +
+		"forward; roll is left at 0, as the quaternion gives more of it than a neck can."},
+	{Corbillon, 6, decodeCorbillon, "The quaternion (w first) turns (-1,0,0) into the view direction, with x towards " +
+		"the picture's centre, y right and z up; the sign of pitch has not been checked against the videos."},
+}
+
+// recogniseNumbers tries several rows, so that a trace whose first is damaged is reported as damaged.
 func recogniseNumbers(table *textfile.Table) (source, error) {
-	var first []float64
+	const tries = 5
+	var tried int
+	var damage error
 	table.Ragged = true
 	for row, err := range table.Rows() {
-		if err == nil {
-			first, _ = numbers(row, nil)
+		if tried++; err != nil || tried > tries {
+			break
 		}
-		break
-	}
-	if isTimeline(first) {
-		return source{
-			VidStr, "Each viewer is a line of pitch (up), then one of yaw (right), in radians; there is no roll.",
-			func(r *recording) error { return readVidStr(table, r) },
-		}, nil
-	}
-	table.Ragged = false
-	for _, known := range []struct {
-		format Format
-		width  int
-		decode func(values []float64) (rotation, string)
-		axes   string
-	}{
-		{Nasrabadi, 8, decodeNasrabadi, "The last three columns are the view direction, with x right, y up and z " +
-			"forward; roll is left at 0, as the quaternion gives more of it than a neck can."},
-		{Corbillon, 6, decodeCorbillon, "The quaternion (w first) turns (-1,0,0) into the view direction, with x towards " +
-			"the picture's centre, y right and z up; the sign of pitch has not been checked against the videos."},
-	} {
-		if len(first) != known.width || table.Width != known.width {
-			continue
+		values, err := numbers(row, nil)
+		if tried == 1 && isTimeline(values) {
+			return source{
+				VidStr, "Each viewer is a line of pitch (up), then one of yaw (right), in radians; there is no roll.",
+				func(r *recording) error { return readVidStr(table, r) },
+			}, nil
 		}
-		if _, fault := known.decode(first); fault == "" {
-			return source{known.format, known.axes, func(r *recording) error { return readRows(table, r, known.decode) }}, nil
+		for _, known := range headless {
+			if len(row.Fields) != known.width || table.Width != known.width {
+				continue
+			}
+			if damage = cmp.Or(damage, err); err != nil {
+				continue
+			}
+			if _, fault := known.decode(values); fault == "" {
+				table.Ragged = false
+				return source{known.format, known.axes, func(r *recording) error { return readRows(table, r, known.decode) }}, nil
+			}
 		}
 	}
-	return source{}, unrecognised(table.Name)
+	return source{}, cmp.Or(damage, unrecognised(table))
 }
 
 // numbers appends every field of a row.

@@ -109,6 +109,8 @@ var refusals = []struct{ columns, text, want string }{
 	{"", "[\n{\"quaternion\": [0,0,0,1]}]", "f:2: the entry needs a number for its time"},
 	{"", "[{\"time_ms\": 0, \"quaternion\": [0,0,0,1]},\n{\"time", "f:2: the JSON is malformed or cut short"},
 	{"", `[{"time_ms": 0, "quaternion": [0,0,0,1]}][]`, "there is more after the list"},
+	{"", "0 0 0 0 0 0\n1 1 0 0 0 1\n", "f:1: the quaternion's length is not 1"},
+	{"", "0 0 n/a 0 0 1\n1 1 0 0 0 1\n", `f:1: column 3: "n/a"`},
 	{angles, "0,0,0\n", "f:1: the viewing that starts here has only one time"},
 	{angles, "0,0,0\n1e9,0,0\n", "check the unit of its time"},
 	{angles, "0,0,0\n1,0,170\n", `f:2: column 3: "170" is beyond straight up or down`},

@@ -82,11 +82,15 @@ func (v *viewing) inOrder(path string) (samples []sample, astray int, err error)
 	}
 	samples = slices.CompactFunc(samples, func(a, b sample) bool { return a.seconds == b.seconds })
 	fault := &textfile.Error{File: path, Line: v.firstLine}
+	subject := "the viewing that starts here"
+	if v.label != "" {
+		subject = fmt.Sprintf("viewer %.40q", v.label)
+	}
 	switch length := samples[len(samples)-1].seconds; {
 	case len(samples) == 1:
-		fault.Cause, fault.Fix = "the viewing that starts here has only one time", "it needs at least two"
+		fault.Cause, fault.Fix = subject+" has only one time", "it needs at least two"
 	case length < minLength.Seconds() || length > maxLength.Seconds():
-		fault.Cause = fmt.Sprintf("the viewing that starts here lasts %.4g s, outside 1 ms to 7 days", length)
+		fault.Cause = fmt.Sprintf("%s lasts %.4g s, outside 1 ms to 7 days", subject, length)
 		fault.Fix = "check the unit of its time"
 	default:
 		return samples, astray, nil
