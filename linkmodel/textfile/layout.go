@@ -191,10 +191,7 @@ func spacedNumbers(line string) bool {
 // number is always a row, so that a damaged first row is reported rather than dropped.
 func firstRow(rows [][]string) int {
 	last := rows[len(rows)-1]
-	if !slices.ContainsFunc(rows, func(fields []string) bool { return countNumbers(fields) > 0 }) {
-		return 1
-	}
-	return slices.IndexFunc(rows, func(fields []string) bool {
+	first := slices.IndexFunc(rows, func(fields []string) bool {
 		numbers := countNumbers(fields)
 		if numbers == 0 {
 			return !strings.ContainsFunc(strings.Join(fields, ""), unicode.IsLetter)
@@ -204,6 +201,10 @@ func firstRow(rows [][]string) int {
 			(2*numbers < countNumbers(last) || len(fields) != len(last) && 2*numbers <= len(fields))
 		return !titled || slices.Equal(fields, last)
 	})
+	if first < 0 { // a table of words
+		return 1
+	}
+	return first
 }
 
 func usualWidth(rows [][]string) (width int) {
