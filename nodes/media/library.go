@@ -2,8 +2,11 @@ package media
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"image"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -19,44 +22,68 @@ import (
 // Library holds the payload of every item of a catalogue. It is safe for concurrent use.
 type Library struct {
 	config   Config
-	scenes   []func() *scene.Scene // each is made on first use
-	payloads [][]byte              // by index
+	payloads [][]byte // by index
+	// Each built-in scene is made on first use: a hall for tiles, or else a yard.
+	yards  []func() *scene.Scene
+	halls  []func() *scene.Hall
+	latest atomic.Pointer[truthPatch]
 }
 
-// NewLibrary renders and encodes the pool on all cores. Segment (video*Segments+segment) % Pool picks the scene.
-// Progress, which may be nil, is told of each finished frame, one call at a time.
+// NewLibrary renders and encodes the pool on all cores, or reads it from the source. Segment
+// (video*Segments+segment) % Pool picks the scene. Progress, which may be nil, is told of each finished payload, one
+// call at a time.
 func NewLibrary(ctx context.Context, config Config, progress func(done, total int)) (*Library, error) {
-	if err := config.Validate(); err != nil {
+	config, err := config.resolve()
+	if err == nil {
+		err = config.check()
+	}
+	if err != nil {
 		return nil, err
 	}
-	rows, columns, levels := config.Catalogue.Rows, config.Catalogue.Columns, len(config.Catalogue.Levels)
-	views := config.scenes() * rows * columns
-	l := &Library{config: config, payloads: make([][]byte, views*levels)}
+	c := config.Catalogue
+	l := &Library{config: config, payloads: make([][]byte, config.scenes()*c.Rows*c.Columns*len(c.Levels))}
 	for index := range config.scenes() {
-		l.scenes = append(l.scenes, sync.OnceValue(func() *scene.Scene { return scene.New(config.Seed, index) }))
+		l.yards = append(l.yards, sync.OnceValue(func() *scene.Scene { return scene.New(config.Seed, index) }))
+		l.halls = append(l.halls,
+			sync.OnceValue(func() *scene.Hall { return scene.NewHall(config.Seed, index, c.Levels[0].Width) }))
 	}
 
-	var reporting sync.Mutex
+	var storing sync.Mutex
 	var done int
-	finished := func() {
-		reporting.Lock()
-		defer reporting.Unlock()
+	var held unit.Size
+	store := func(id container.Identity, payload []byte) error {
+		storing.Lock()
+		defer storing.Unlock()
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		if held += unit.Size(len(payload)); held > maxPoolSize {
+			return fmt.Errorf("the pool is above the limit of %s: use fewer segments or smaller frames", maxPoolSize)
+		}
+		l.payloads[l.index(id)] = payload
 		if done++; progress != nil {
 			progress(done, len(l.payloads))
 		}
+		return nil
 	}
+	// A job is one master picture: a view, or a whole panorama.
+	rows, columns := c.Rows, c.Columns
+	if c.Kind == content.Tiles || config.Source != "" {
+		rows, columns = 1, 1
+	}
+	jobs := config.scenes() * rows * columns
 	var taken atomic.Int64
-	group, ctx := errgroup.WithContext(ctx)
-	for range min(runtime.GOMAXPROCS(0), runtime.NumCPU(), views) {
-		group.Go(func() error {
-			workspace := NewWorkspace(config)
-			for view := int(taken.Add(1)) - 1; view < views; view = int(taken.Add(1)) - 1 {
-				id := container.Identity{Scene: view / columns / rows, Row: view / columns % rows, Column: view % columns}
-				if err := l.encodeLevels(ctx, workspace, id, finished); err != nil {
-					return err
+	group, working := errgroup.WithContext(ctx)
+	for range min(runtime.GOMAXPROCS(0), runtime.NumCPU(), jobs) {
+		group.Go(func() (err error) {
+			w := newWorkspace(config)
+			for job := int(taken.Add(1)) - 1; job < jobs && err == nil; job = int(taken.Add(1)) - 1 {
+				if err = context.Cause(working); err == nil {
+					id := container.Identity{Scene: job / columns / rows, Row: job / columns % rows, Column: job % columns}
+					err = l.make(w, id, store)
 				}
 			}
-			return nil
+			return errors.Join(err, w.Close())
 		})
 	}
 	if err := group.Wait(); err != nil {
@@ -65,31 +92,22 @@ func NewLibrary(ctx context.Context, config Config, progress func(done, total in
 	return l, nil
 }
 
-// encodeLevels stores every level of one view. As in a real ladder, each is scaled from the uncompressed master.
-func (l *Library) encodeLevels(ctx context.Context, w *Workspace, id container.Identity, finished func()) (err error) {
+// make stores the payloads of one master picture.
+func (l *Library) make(w *Workspace, id container.Identity, store sink) error {
+	if l.config.Source != "" {
+		return w.load(id.Scene, store)
+	}
 	master, depth := l.render(id)
-	var codedDepth []byte
-	if l.config.Catalogue.Kind == content.Views {
-		if codedDepth, err = w.depthCodec.Encode(depth); err != nil {
-			return err
-		}
-	}
-	for id.Level = range l.config.Catalogue.Levels {
-		if ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
-		if l.payloads[l.index(id)], err = w.encode(id, w.resize(master, id.Level), codedDepth); err != nil {
-			return err
-		}
-		finished()
-	}
-	return nil
+	return w.encodeMaster(id, master, depth, store)
 }
 
-// render returns a view at the size of level 0.
+// render returns the built-in master picture that an item is made from, and its depth.
 func (l *Library) render(id container.Identity) (*image.YCbCr, picture.Plane) {
 	size := l.config.Catalogue.Levels[0]
-	return l.scenes[id.Scene]().Render(l.config.camera(id), size.Width, size.Height)
+	if l.config.Catalogue.Kind == content.Tiles {
+		return l.halls[id.Scene]().Panorama(size)
+	}
+	return l.yards[id.Scene]().Render(l.config.camera(id), size.Width, size.Height)
 }
 
 func (l *Library) index(id container.Identity) int {
@@ -108,20 +126,31 @@ func (l *Library) Payload(item content.Item) []byte {
 // Size returns the length of an item's payload.
 func (l *Library) Size(item content.Item) unit.Size { return unit.Size(len(l.Payload(item))) }
 
-// Truth returns an item's uncompressed picture, or nil if the catalogue has no such item.
-// It renders the picture anew, so keep it off the timed path.
-func (l *Library) Truth(item content.Item) *image.YCbCr {
-	if !l.config.Catalogue.Contains(item) {
-		return nil
-	}
-	master, _ := l.render(l.config.identity(item))
-	return NewWorkspace(l.config).resize(master, item.Level)
-}
-
 // Shows reports whether a payload's header names the picture of item. It leaves the checksum to [Verify].
 func (l *Library) Shows(payload []byte, item content.Item) bool {
 	frame, err := container.Peek(payload)
-	return err == nil && l.config.Catalogue.Contains(item) && frame.Identity == l.config.identity(item)
+	return err == nil && len(frame.Part) == 0 && l.config.Catalogue.Contains(item) && frame.Identity == l.config.identity(item)
+}
+
+// ShowsPart reports whether a part's header says that it was rendered for a pose from exactly these tiles and
+// layers, in any order. It leaves the checksum to [Verify].
+func (l *Library) ShowsPart(part []byte, tiles []content.Item, pose content.Pose) bool {
+	frame, err := container.Peek(part)
+	if err != nil {
+		return false
+	}
+	header, err := container.ParsePart(frame.Part)
+	if err != nil || !header.Faces(pose) || len(header.Tiles) != len(tiles) {
+		return false
+	}
+	for _, tile := range tiles {
+		at := slices.Index(header.Tiles, l.config.identity(tile))
+		if at < 0 || !l.config.Catalogue.Contains(tile) {
+			return false
+		}
+		header.Tiles = slices.Delete(header.Tiles, at, at+1)
+	}
+	return true
 }
 
 // Verify checks a payload's structure and checksum without decoding it.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"time"
 
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/media/internal/codec"
@@ -12,30 +13,67 @@ import (
 	"github.com/vremu/vremu/nodes/media/internal/picture"
 	"github.com/vremu/vremu/nodes/media/internal/scale"
 	"github.com/vremu/vremu/nodes/media/internal/scene"
+	"github.com/vremu/vremu/nodes/media/internal/viewport"
 )
 
 // Workspace holds one thread's codecs and buffers. It works from payloads and the catalogue's geometry alone.
 // It is not safe for concurrent use. The payloads that it returns are the caller's to keep.
 type Workspace struct {
 	config      Config
+	unusable    error          // why the configuration cannot be served; every operation returns it
+	codedSizes  []image.Point  // by level
 	codecs      [2]codec.Codec // one per reference, as a decoded picture lasts only until its codec's next one
 	depthCodec  codec.Depth
 	depths      [2]picture.Plane
 	canvases    []*image.YCbCr // by level, made on first use
 	synthesiser dibr.Synthesiser
 	scaler      scale.Scaler
+	renderer    renderer
+	warper      viewport.Warper
 }
 
-// NewWorkspace returns a workspace for a valid configuration. Its buffers grow on first use.
+// NewWorkspace returns a workspace for a valid configuration. Its buffers grow, and its codec processes start, on
+// first use. Close it to end them.
 func NewWorkspace(config Config) *Workspace {
-	return &Workspace{
-		config:   config,
-		codecs:   [2]codec.Codec{codec.NewJPEG(config.Quality), codec.NewJPEG(config.Quality)},
-		canvases: make([]*image.YCbCr, len(config.Catalogue.Levels)),
+	config, err := config.resolve()
+	if err != nil {
+		return &Workspace{unusable: err}
 	}
+	return newWorkspace(config)
 }
 
-// Decode returns a payload's texture, which is valid until the next call on the workspace.
+func newWorkspace(resolved Config) *Workspace {
+	w := &Workspace{config: resolved, canvases: make([]*image.YCbCr, len(resolved.Catalogue.Levels))}
+	for level := range w.canvases {
+		w.codedSizes = append(w.codedSizes, resolved.codedSize(level))
+	}
+	for i := range w.codecs {
+		var err error
+		if w.codecs[i], err = codec.New(resolved.Codec, resolved.Quality); err != nil {
+			return &Workspace{unusable: err}
+		}
+	}
+	return w
+}
+
+// ExternalCPU returns the CPU time that the workspace's codec processes have used so far, without their start-up.
+func (w *Workspace) ExternalCPU() time.Duration {
+	if w.unusable != nil {
+		return 0
+	}
+	return w.codecs[0].ExternalCPU() + w.codecs[1].ExternalCPU()
+}
+
+// Close ends the workspace's codec processes and waits for them. It may be called more than once.
+func (w *Workspace) Close() error {
+	if w.unusable == nil {
+		return errors.Join(w.codecs[0].Close(), w.codecs[1].Close())
+	}
+	return nil
+}
+
+// Decode returns an item's texture, which is valid until the next call on the workspace. That of a tile has its guard
+// border, and that of an enhancement is a residual about 128.
 func (w *Workspace) Decode(payload []byte) (*image.YCbCr, error) {
 	frame, err := w.parse(payload)
 	if err != nil {
@@ -87,17 +125,15 @@ func (w *Workspace) reference(slot int, frame container.Frame, wanted container.
 	if len(frame.Depth) == 0 {
 		return dibr.Reference{}, errors.New("it has no depth: only an original view can be a reference")
 	}
-	if w.depths[slot].Pix == nil {
-		w.depths[slot] = picture.NewPlane(frame.Width, frame.Height)
-	}
-	if err := w.depthCodec.Decode(w.depths[slot], frame.Depth); err != nil {
+	depth, err := w.decodeDepth(slot, frame.Depth, frame.Width, frame.Height)
+	if err != nil {
 		return dibr.Reference{}, err
 	}
 	texture, err := w.codecs[slot].Decode(frame.Texture, frame.Width, frame.Height)
 	from, to := w.config.camera(frame.Identity), w.config.camera(wanted)
 	metres := (to.Right - from.Right) + (to.Down - from.Down) // one of the two is zero
 	return dibr.Reference{
-		Texture: texture, Depth: w.depths[slot], Parallax: scene.Parallax(metres, frame.Width, frame.Height),
+		Texture: texture, Depth: depth, Parallax: scene.Parallax(metres, frame.Width, frame.Height),
 	}, err
 }
 
@@ -129,7 +165,12 @@ func (w *Workspace) transcode(rung content.Item, higher []byte) ([]byte, error) 
 
 // source returns the identity of an item to be made, and a frame of the same scene to make it from.
 func (w *Workspace) source(item content.Item, payload []byte) (container.Identity, container.Frame, error) {
-	if !w.config.Catalogue.Contains(item) {
+	switch {
+	case w.unusable != nil:
+		return container.Identity{}, container.Frame{}, w.unusable
+	case w.config.Catalogue.Kind == content.Tiles:
+		return container.Identity{}, container.Frame{}, errors.New("a tile cannot be made from others")
+	case !w.config.Catalogue.Contains(item):
 		return container.Identity{}, container.Frame{}, errors.New("the catalogue has no such item")
 	}
 	id := w.config.identity(item)
@@ -140,47 +181,73 @@ func (w *Workspace) source(item content.Item, payload []byte) (container.Identit
 	return id, frame, err
 }
 
-// parse returns the frame of a sound payload that belongs to the catalogue.
-func (w *Workspace) parse(payload []byte) (container.Frame, error) {
+// open returns the frame of a sound payload in the workspace's codec.
+func (w *Workspace) open(payload []byte) (container.Frame, error) {
+	if w.unusable != nil {
+		return container.Frame{}, w.unusable
+	}
 	frame, err := container.Parse(payload)
-	catalogue, size := w.config.Catalogue, content.Resolution{Width: frame.Width, Height: frame.Height}
-	switch {
+	if err == nil && frame.Codec != w.codecs[0].ID() {
+		err = fmt.Errorf("payload uses codec %d, not codec %d", frame.Codec, w.codecs[0].ID())
+	}
+	return frame, err
+}
+
+// parse returns the frame of a sound payload of an item of the catalogue.
+func (w *Workspace) parse(payload []byte) (container.Frame, error) {
+	frame, err := w.open(payload)
+	switch size := image.Pt(frame.Width, frame.Height); {
 	case err != nil:
-	case frame.Codec != w.codecs[0].ID():
-		err = fmt.Errorf("payload uses the unknown codec %d", frame.Codec)
-	case !catalogue.Contains(content.Item{Row: frame.Row, Column: frame.Column, Level: frame.Level}):
+	case len(frame.Part) > 0:
+		err = errors.New("payload is a part of a viewport, not an item")
+	case !w.config.Catalogue.Contains(content.Item{Row: frame.Row, Column: frame.Column, Level: frame.Level}):
 		err = fmt.Errorf("payload shows row %d, column %d, level %d, which the catalogue lacks",
 			frame.Row, frame.Column, frame.Level)
-	case size != catalogue.Levels[frame.Level]:
-		err = fmt.Errorf("payload is %s, but level %d is %s", size, frame.Level, catalogue.Levels[frame.Level])
+	case size != w.codedSizes[frame.Level]:
+		err = fmt.Errorf("payload is %s, but level %d is %s",
+			resolution(size), frame.Level, resolution(w.codedSizes[frame.Level]))
 	}
 	return frame, err
 }
 
 func (w *Workspace) canvas(level int) *image.YCbCr {
 	if w.canvases[level] == nil {
-		size := w.config.Catalogue.Levels[level]
-		w.canvases[level] = picture.New(size.Width, size.Height)
+		w.canvases[level] = picture.New(w.codedSizes[level].X, w.codedSizes[level].Y)
 	}
 	return w.canvases[level]
 }
 
 // resize returns texture at a level's size: itself, or the level's canvas.
 func (w *Workspace) resize(texture *image.YCbCr, level int) *image.YCbCr {
-	if size := w.config.Catalogue.Levels[level]; texture.Rect.Size() == image.Pt(size.Width, size.Height) {
+	if texture.Rect.Size() == w.codedSizes[level] {
 		return texture
 	}
 	w.scaler.Scale(w.canvas(level), texture)
 	return w.canvas(level)
 }
 
+// encode returns the payload of an item.
 func (w *Workspace) encode(id container.Identity, texture *image.YCbCr, codedDepth []byte) ([]byte, error) {
-	coded, err := w.codecs[0].Encode(texture)
+	frame, err := w.frame(id, texture, codedDepth)
 	if err != nil {
 		return nil, err
 	}
+	return w.config.marshal(frame)
+}
+
+// frame encodes a texture. The result is valid until the next encoding.
+func (w *Workspace) frame(id container.Identity, texture *image.YCbCr, codedDepth []byte) (container.Frame, error) {
+	coded, err := w.codecs[0].Encode(texture)
 	return container.Frame{
 		Identity: id, Codec: w.codecs[0].ID(), Width: texture.Rect.Dx(), Height: texture.Rect.Dy(),
 		Texture: coded, Depth: codedDepth,
-	}.Marshal(), nil
+	}, err
+}
+
+// decodeDepth decodes into one of the two slots.
+func (w *Workspace) decodeDepth(slot int, coded []byte, width, height int) (picture.Plane, error) {
+	if w.depths[slot].Width != width || w.depths[slot].Height != height {
+		w.depths[slot] = picture.NewPlane(width, height)
+	}
+	return w.depths[slot], w.depthCodec.Decode(w.depths[slot], coded)
 }

@@ -11,7 +11,7 @@ import (
 const (
 	magic        = "VRMU"
 	version      = 1
-	headerSize   = 28
+	headerSize   = 36
 	checksumSize = 4
 )
 
@@ -29,19 +29,28 @@ type Frame struct {
 	Width, Height int
 	Texture       []byte
 	Depth         []byte // empty if the frame has none
+	Part          []byte // empty unless the frame is a part of a viewport; see [Part]
+	Filler        int    // how many zero bytes pad the payload
+}
+
+// Size returns the length of the payload.
+func (f Frame) Size() int {
+	return headerSize + len(f.Texture) + len(f.Depth) + len(f.Part) + f.Filler + checksumSize
 }
 
 // Marshal returns a new payload.
 func (f Frame) Marshal() []byte {
-	payload := make([]byte, 0, headerSize+len(f.Texture)+len(f.Depth)+checksumSize)
+	payload := make([]byte, 0, f.Size())
 	payload = append(append(payload, magic...), version, f.Codec)
 	payload = binary.BigEndian.AppendUint32(payload, uint32(f.Scene))
 	for _, field := range [...]int{f.Row, f.Column, f.Level, f.Width, f.Height} {
 		payload = binary.BigEndian.AppendUint16(payload, uint16(field))
 	}
-	payload = binary.BigEndian.AppendUint32(payload, uint32(len(f.Texture)))
-	payload = binary.BigEndian.AppendUint32(payload, uint32(len(f.Depth)))
-	payload = append(append(payload, f.Texture...), f.Depth...)
+	for _, length := range [...]int{len(f.Texture), len(f.Depth), len(f.Part), f.Filler} {
+		payload = binary.BigEndian.AppendUint32(payload, uint32(length))
+	}
+	payload = append(append(append(payload, f.Texture...), f.Depth...), f.Part...)
+	payload = payload[:len(payload)+f.Filler]
 	return binary.BigEndian.AppendUint32(payload, crc32.Checksum(payload, castagnoli))
 }
 
@@ -59,13 +68,15 @@ func Peek(payload []byte) (Frame, error) {
 	long := func(at int) int64 { return int64(binary.BigEndian.Uint32(payload[at:])) }
 	textureEnd := headerSize + long(20)
 	depthEnd := textureEnd + long(24)
-	if want := depthEnd + checksumSize; want != int64(len(payload)) {
+	partEnd := depthEnd + long(28)
+	if want := partEnd + long(32) + checksumSize; want != int64(len(payload)) {
 		return Frame{}, fmt.Errorf("payload has %d bytes, but its header says %d", len(payload), want)
 	}
 	return Frame{
 		Identity: Identity{Scene: int(long(6)), Row: short(10), Column: short(12), Level: short(14)},
 		Codec:    payload[5], Width: short(16), Height: short(18),
 		Texture: payload[headerSize:textureEnd], Depth: payload[textureEnd:depthEnd],
+		Part: payload[depthEnd:partEnd], Filler: int(long(32)),
 	}, nil
 }
 

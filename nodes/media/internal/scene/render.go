@@ -33,7 +33,7 @@ type caster struct {
 // Render returns what a camera sees, and the depth level of each pixel: 255 at 2 m, inversely proportional to
 // distance, never 0. Width and height must be even.
 func (s *Scene) Render(camera Camera, width, height int) (*image.YCbCr, picture.Plane) {
-	texture, depth, owners := picture.New(width, height), picture.NewPlane(width, height), picture.NewPlane(width, height)
+	canvas := newCanvas(width, height)
 	c := caster{
 		eye:   vector{x: float32(camera.Right), y: float32(camera.Down)},
 		focal: float32(focalLength(width, height)), slopes: make([]float32, width), hits: make([]hit, width),
@@ -41,30 +41,17 @@ func (s *Scene) Render(camera Camera, width, height int) (*image.YCbCr, picture.
 	for x := range c.slopes {
 		c.slopes[x] = (float32(x) - float32(width-1)/2) / c.focal
 	}
-	planes := picture.Planes(texture)
-	cb, cr := make([]float32, width/2), make([]float32, width/2)
 	for y := range height {
 		c.dy = (float32(y) - float32(height-1)/2) / c.focal
 		c.cast(s.solids)
-		lumas, levels, owner := planes[0].Row(y), depth.Row(y), owners.Row(y)
 		for x, h := range c.hits {
 			body := &s.solids[h.solid]
 			light, grain := c.shade(s.texture, body, h, c.slopes[x])
-			lumas[x] = toByte(body.luma * light * (1 + body.contrast*grain))
-			cb[x/2] += light * (body.cb - 3*grain)
-			cr[x/2] += light * (body.cr + 2*grain)
-			levels[x], owner[x] = toByte(255*nearest/h.z), h.solid<<2|h.side
+			canvas.set(x, y, body, h, light, grain, 255*nearest/h.z)
 		}
-		if y%2 == 1 {
-			cbRow, crRow := planes[1].Row(y/2), planes[2].Row(y/2)
-			for x := range cb {
-				cbRow[x], crRow[x] = toByte(128+cb[x]/4), toByte(128+cr[x]/4)
-				cb[x], cr[x] = 0, 0
-			}
-		}
+		canvas.endRow(y)
 	}
-	softenOutlines(planes[0], owners)
-	return texture, depth
+	return canvas.finish()
 }
 
 // cast finds the first surface on each ray of the row.
@@ -143,26 +130,12 @@ func (c *caster) shade(t *texture, body *solid, h hit, dx float32) (light, grain
 	}
 	density := body.density * max(1, c.focal/sharpestFocal)
 	grain = t.filtered(body.u+u*density, body.v+v*density, 1.2*density*h.z/c.focal)
-	folded := 1.6*float32(math.Abs(float64(grain))) - 1.2
-	return 0.5 + 0.65*facing, grain + (folded-grain)*body.veins
+	return 0.5 + 0.65*facing, body.veined(grain)
 }
 
-// softenOutlines blurs the pixels where two surfaces meet, as a lens would.
-func softenOutlines(luma, owners picture.Plane) {
-	above, sharp := make([]uint8, luma.Width), make([]uint8, luma.Width)
-	copy(above, luma.Row(0))
-	for y := 1; y < luma.Height-1; y++ {
-		row, below := luma.Row(y), luma.Row(y+1)
-		up, own, down := owners.Row(y-1), owners.Row(y), owners.Row(y+1)
-		copy(sharp, row)
-		for x := 1; x < len(row)-1; x++ {
-			if o := own[x]; (o^own[x-1])|(o^own[x+1])|(o^up[x])|(o^down[x]) != 0 {
-				around := int(sharp[x-1]) + int(sharp[x+1]) + int(above[x]) + int(below[x])
-				row[x] = uint8((4*int(sharp[x]) + around + 4) / 8)
-			}
-		}
-		above, sharp = sharp, above
-	}
+func (s *solid) veined(grain float32) float32 {
+	folded := 1.6*float32(math.Abs(float64(grain))) - 1.2
+	return grain + (folded-grain)*s.veins
 }
 
 func (a vector) dot(b vector) float32 { return a.x*b.x + a.y*b.y + a.z*b.z }
