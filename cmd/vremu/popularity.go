@@ -89,7 +89,8 @@ func (o popularityOptions) catalogue() (content.Catalogue, error) {
 		*flag.first, _ = strconv.Atoi(first) // a fault gives a number out of range
 		*flag.second, _ = strconv.Atoi(second)
 		if min(*flag.first, *flag.second) < 1 || max(*flag.first, *flag.second) > flag.most {
-			return catalogue, fmt.Errorf("--%s %q: write two numbers from 1 to %d with an x between them", flag.name, flag.text, flag.most)
+			return catalogue, fmt.Errorf("--%s %q: write two numbers from 1 to %d with an x between them",
+				flag.name, flag.text, flag.most)
 		}
 	}
 	if !(o.fov >= 1 && o.fov <= 170) {

@@ -15,7 +15,9 @@ func TestPopularity(t *testing.T) {
 	if err := writeNewPNG(picture, image.NewGray(image.Rect(0, 0, 8, 4))); err != nil {
 		t.Fatal(err)
 	}
-	args := []string{"popularity", traces, "--columns", "viewer=who,time_s=t,yaw_deg=h,pitch_deg=v", "--tiles", "3x6", "--fov", "10"}
+	args := []string{
+		"popularity", traces, "--columns", "viewer=who,time_s=t,yaw_deg=h,pitch_deg=v", "--tiles", "3x6", "--fov", "10",
+	}
 	code, stdout, stderr := vremu(t, append(args, "--json")...)
 	var got popularityReport
 	if err := json.Unmarshal([]byte(stdout), &got); code != exitDone || err != nil {
@@ -30,7 +32,8 @@ func TestPopularity(t *testing.T) {
 		"picture and latitude 0.343 0.343":   {"--picture", picture},
 		"latitude alone undefined undefined": {"--tiles", "1x6"},
 	} {
-		if _, stdout, stderr := vremu(t, append(args, more...)...); !strings.Contains(strings.Join(strings.Fields(stdout), " "), want) {
+		_, stdout, stderr := vremu(t, append(args, more...)...)
+		if !strings.Contains(strings.Join(strings.Fields(stdout), " "), want) {
 			t.Errorf("%q: got %q, %q; want %q", more, stdout, stderr, want)
 		}
 	}

@@ -63,7 +63,10 @@ func (t *Table) findMarks() (marks decimalMarks) {
 	if !strings.Contains(t.text, ",") || t.delimiter == comma && !strings.Contains(t.text, `"`) {
 		return decimalMarks{point: true}
 	}
-	for row := range t.Rows() {
+	for row, err := range t.Rows() {
+		if err != nil {
+			break // whoever reads that far is told
+		}
 		for _, field := range row.Fields {
 			if strings.ContainsAny(field, ".,") {
 				withPoint, withComma := readings(field)

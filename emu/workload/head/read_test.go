@@ -90,7 +90,8 @@ func TestRotations(t *testing.T) {
 	for range 1000 {
 		angle := func(most float64) content.Degrees { return content.Degrees(most * (2*source.Float64() - 1)) }
 		want := content.Pose{Yaw: angle(180), Pitch: angle(89), Roll: angle(179)}
-		if got := fromAngles(float64(want.Yaw)*degree, float64(want.Pitch)*degree, float64(want.Roll)*degree).pose(); !near(got, want) {
+		got := fromAngles(float64(want.Yaw)*degree, float64(want.Pitch)*degree, float64(want.Roll)*degree).pose()
+		if !near(got, want) {
 			t.Fatalf("got %+v, want %+v", got, want)
 		}
 	}
@@ -126,7 +127,8 @@ var refusals = []struct{ columns, text, want string }{
 
 func TestRefusals(t *testing.T) {
 	for _, test := range refusals {
-		if _, err := Parse("f", []byte(test.text), Options{Columns: test.columns}); err == nil || !strings.Contains(err.Error(), test.want) {
+		_, err := Parse("f", []byte(test.text), Options{Columns: test.columns})
+		if err == nil || !strings.Contains(err.Error(), test.want) {
 			t.Errorf("%+v: got %v", test, err)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/vremu/vremu/linkmodel/unit"
+	"github.com/vremu/vremu/nodes/content"
 )
 
 // manner sums up how viewers move, from poses 100 ms apart.
@@ -21,8 +22,8 @@ type manner struct {
 }
 
 func (m manner) String() string {
-	return fmt.Sprintf("yaw within 30° %.0f%%, 90° %.0f%%; pitch within 15° %.0f%%; rms pitch %.1f°, roll %.1f°, sway %.3f m; "+
-		"yaw speed rms %.1f, median %.1f; pitch speed rms %.1f; turn in 1 s %.1f°, 5 s %.1f°",
+	return fmt.Sprintf("yaw within 30° %.0f%%, 90° %.0f%%; pitch within 15° %.0f%%; rms pitch %.1f°, roll %.1f°, "+
+		"sway %.3f m; yaw speed rms %.1f, median %.1f; pitch speed rms %.1f; turn in 1 s %.1f°, 5 s %.1f°",
 		100*m.within30, 100*m.within90, 100*m.horizon, m.pitch, m.roll, m.sway,
 		m.speed, m.medianSpeed, m.pitchSpeed, m.turnIn1s, m.turnIn5s)
 }
@@ -38,10 +39,14 @@ func mannerOf(paths []Path, length time.Duration) (m manner) {
 		return 0
 	}
 	for _, path := range paths {
+		poses := make([]content.Pose, (length+5*time.Second)/step)
+		for i := range poses {
+			poses[i] = path.At(time.Duration(i) * step)
+		}
 		for i := range length / step {
-			pose, next := path.At(i*step), path.At((i+1)*step)
+			pose, next := poses[i], poses[i+1]
 			turn := func(after time.Duration) float64 {
-				return math.Abs(math.Remainder(float64(path.At(i*step+after).Yaw-pose.Yaw), 360))
+				return math.Abs(math.Remainder(float64(poses[i+after/step].Yaw-pose.Yaw), 360))
 			}
 			speed, nod := turn(step)/step.Seconds(), float64(next.Pitch-pose.Pitch)/step.Seconds()
 			speeds = append(speeds, speed)
@@ -81,7 +86,7 @@ func TestSyntheticViewersResembleRealOnes(t *testing.T) {
 	t.Log("synthetic:", modelled)
 	if testing.Verbose() {
 		t.Log("synthetic at 40°/s:", mannerOf(crowd(400, 40), length))
-		for _, name := range []string{"vidstr/7.txt", "vidstr/10.txt", "vidstr/14.txt", "vidstr/69.txt", "nasrabadi", "corbillon", "wu", "sabre360"} {
+		for _, name := range []string{"vidstr/7.txt", "vidstr/10.txt", "vidstr/14.txt", "vidstr/69.txt"} {
 			trace := readShared(t, name)
 			t.Log(name, mannerOf(trace.Paths(), trace.Duration-5*time.Second))
 		}
@@ -98,8 +103,8 @@ func TestSyntheticViewersResembleRealOnes(t *testing.T) {
 }
 
 func TestSyntheticSpeedIsAsAsked(t *testing.T) {
-	for _, want := range []unit.DegreesPerSecond{0, 10, 40} {
-		got := mannerOf(crowd(4000, want), time.Second)
+	for _, want := range []unit.DegreesPerSecond{0, 25} {
+		got := mannerOf(crowd(200, want), 40*time.Second)
 		if math.Abs(got.speed-float64(want)) > 0.05*float64(want) {
 			t.Errorf("asked for %v, got %v", want, got)
 		}

@@ -27,7 +27,8 @@ func (f Feature) terms() []float64 {
 // those of a blank picture do, it is the one with the smallest measure.
 func Fit(features []Feature, popularity []float64) (Choquet, error) {
 	if len(features) == 0 || len(features) != len(popularity) {
-		return Choquet{}, fmt.Errorf("cannot fit the features of %d tiles to the popularity of %d", len(features), len(popularity))
+		return Choquet{}, fmt.Errorf("cannot fit the features of %d tiles to the popularity of %d",
+			len(features), len(popularity))
 	}
 	terms := mat.NewDense(len(features), 4, nil)
 	for tile, feature := range features {
