@@ -119,7 +119,7 @@ func (p *Profile) validate() error {
 	var first error
 	for i, c := range p.Costs {
 		first = cmp.Or(first, fault("costs", i, c.Codec, string(c.Op), slices.Contains(operations, c.Op),
-			"cpu_ns", float64(c.CPU), c.InputPixels, c.OutputPixels, c.Inputs))
+			"cpu_ns", float64(c.CPU), c.InputPixels, c.OutputPixels, c.Inputs, c.ViewportPixels))
 	}
 	for i, s := range p.Sizes {
 		first = cmp.Or(first, fault("sizes", i, s.Codec, string(s.Payload), slices.Contains(payloads, s.Payload),

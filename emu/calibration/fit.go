@@ -7,7 +7,7 @@ import (
 )
 
 // terms is the amounts that a figure is a weighted sum of, or their weights.
-type terms [4]float64
+type terms [5]float64
 
 // areaTerms has a term in the side of a picture, since small pictures hold more detail per pixel than large ones.
 func areaTerms(pixels float64) terms { return terms{1, pixels, math.Sqrt(pixels)} }

@@ -2,6 +2,7 @@ package calibration
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -89,14 +90,14 @@ func (p *Profile) Codecs() (names []string) {
 
 // Cost returns the CPU time of a job on one core, that of the codec's processes included.
 func (p *Profile) Cost(work Work) (time.Duration, error) {
-	if min(work.InputPixels, work.OutputPixels, work.Inputs) < 0 {
+	if min(work.InputPixels, work.OutputPixels, work.Inputs, work.ViewportPixels) < 0 {
 		return 0, fmt.Errorf("the work %+v has a negative amount", work)
 	}
 	fits, i := p.fitsOf(work.Codec), slices.Index(operations, work.Op)
 	if fits == nil || i < 0 || fits.costs[i] == (terms{}) {
 		return 0, p.lacks("cost of "+string(work.Op), work.Codec)
 	}
-	return time.Duration(fits.costs[i].dot(work.terms())), nil
+	return time.Duration(math.Round(fits.costs[i].dot(work.terms()))), nil
 }
 
 // Size returns the mean length of a payload that holds so many pixels, at the profile's quality.
@@ -108,7 +109,7 @@ func (p *Profile) Size(payload Payload, codec string, pixels int) (unit.Size, er
 	if fits == nil || i < 0 || fits.sizes[i] == (terms{}) {
 		return 0, p.lacks("size of a "+string(payload), codec)
 	}
-	return unit.Size(fits.sizes[i].dot(areaTerms(float64(pixels)))), nil
+	return unit.Size(math.Round(fits.sizes[i].dot(areaTerms(float64(pixels))))), nil
 }
 
 // RealTimeTranscodings returns how many streams of 30 intra-only frames/s all of the host's cores together transcode.

@@ -1,5 +1,7 @@
 package calibration
 
+import "cmp"
+
 // Operation is one kind of job, named after the method of media.Workspace that does it.
 type Operation string
 
@@ -20,9 +22,11 @@ const (
 //	Synthesise    OutputPixels
 //	Transcode     InputPixels, OutputPixels
 //	Render, Draw  InputPixels: the area of all tile payloads; Inputs: their number;
-//	              OutputPixels: the part of the viewport that they cover
+//	              OutputPixels: the part of the viewport that they cover; ViewportPixels
 //	Compose       InputPixels: the area of all rendered parts; Inputs: their number; OutputPixels: the viewport
 //	Warp          OutputPixels
+//
+// A tile's area is its share of the panorama, or a quarter of that for the base of two layers.
 type Work struct {
 	Op Operation `json:"operation"`
 	// Codec is "jpeg" (also ""), "h264" or "hevc".
@@ -30,6 +34,8 @@ type Work struct {
 	InputPixels  int    `json:"input_pixels"`
 	OutputPixels int    `json:"output_pixels"`
 	Inputs       int    `json:"inputs"`
+	// ViewportPixels is the whole viewport, all of which H.264 and HEVC encode for any part. 0 means OutputPixels.
+	ViewportPixels int `json:"viewport_pixels,omitempty"`
 }
 
 // Payload is one kind of encoded picture.
@@ -62,5 +68,5 @@ func (w Work) terms() terms {
 	case Transcode:
 		return terms{1, in, out}
 	}
-	return terms{1, in, out, float64(w.Inputs)}
+	return terms{1, in, out, float64(w.Inputs), float64(cmp.Or(w.ViewportPixels, w.OutputPixels))}
 }
