@@ -90,7 +90,11 @@ type Link struct {
 
 	counters     Counters
 	backlogSince time.Duration
+	tap          func(*Packet)
 }
+
+// Tap shows a function each packet that the link delivers. It must be brief, and must not keep the packet.
+func (l *Link) Tap(see func(*Packet)) { l.tap = see }
 
 // Config returns the link's present behaviour.
 func (l *Link) Config() Config { return l.config }
@@ -190,7 +194,9 @@ func (l *Link) arrival(sent time.Duration) time.Duration {
 func (l *Link) arrive(now time.Duration, p *Packet) {
 	l.inFlight = l.inFlight.minus(Tally{Packets: 1, Bytes: p.Size})
 	l.counters.Delivered.add(p)
-	p.Due = now
+	if p.Due = now; l.tap != nil {
+		l.tap(p)
+	}
 }
 
 func (l *Link) drop(p *Packet, cause *Tally) {

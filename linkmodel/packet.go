@@ -2,6 +2,7 @@ package linkmodel
 
 import (
 	"math"
+	"net/netip"
 	"sync"
 	"time"
 
@@ -32,6 +33,9 @@ type Packet struct {
 // Data returns the packet's bytes.
 func (p *Packet) Data() []byte { return p.buffer[:p.length] }
 
+// Route returns the route that the packet is on.
+func (p *Packet) Route() *Route { return p.route }
+
 var packetPool = sync.Pool{New: func() any { return new(Packet) }}
 
 func newPacket(route *Route, data []byte) *Packet {
@@ -52,6 +56,8 @@ type Route struct {
 	Links []*Link
 	// Overhead is added to the size of each packet, for headers that its data does not include.
 	Overhead unit.Size
+	// From and To are the addresses in those headers, if they are IPv4 and UDP.
+	From, To netip.AddrPort
 	// Receive is given packets that have arrived, in order. They are valid only during the call. It must not block.
 	Receive func(packets []*Packet)
 }

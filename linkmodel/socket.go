@@ -53,7 +53,10 @@ func (s *Socket) Addr() netip.AddrPort { return unmapped(s.conn.LocalAddr().(*ne
 func (s *Socket) SetRoute(to netip.AddrPort, links ...*Link) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.routes[to] = &Route{Links: links, Overhead: UDPOverhead, Receive: func(packets []*Packet) { s.emit(to, packets) }}
+	s.routes[to] = &Route{
+		Links: links, Overhead: UDPOverhead, From: s.Addr(), To: to,
+		Receive: func(packets []*Packet) { s.emit(to, packets) },
+	}
 }
 
 // WriteMsgUDP offers a packet to its route, or several if oob asks for segmentation.

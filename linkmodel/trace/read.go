@@ -2,8 +2,10 @@ package trace
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math"
+	"path/filepath"
 	"time"
 
 	"github.com/vremu/vremu/linkmodel"
@@ -21,6 +23,9 @@ const (
 	lowestLikelyMean  = 20 * unit.KbitPerSecond
 	highestLikelyMean = 10 * unit.GbitPerSecond
 )
+
+// ErrUnknownFormat lies under the error for a table that is not laid out as any link trace.
+var ErrUnknownFormat = errors.New("no known link trace")
 
 // Read reads a trace in any of the formats, which it tells apart by content. It fails with a [*textfile.Error].
 func Read(path string) (*Trace, error) {
@@ -46,6 +51,9 @@ func Parse(name string, text []byte) (*Trace, error) {
 	case t.Format == Mahimahi && t.Samples == 1 && t.Duration > time.Millisecond:
 		t.warn("the file's one number is not a rate: it lets one packet through every %v", t.Duration)
 	}
+	if t.Path, err = filepath.Abs(name); err != nil {
+		return nil, &textfile.Error{File: name, Cause: err.Error(), Err: err}
+	}
 	return t, nil
 }
 
@@ -69,7 +77,7 @@ func parse(name string, text []byte) (*Trace, error) {
 		return parseColumns(table)
 	}
 	return nil, &textfile.Error{
-		File: name, Cause: fmt.Sprintf("a table of %d columns is no known link trace", table.Width),
+		File: name, Err: ErrUnknownFormat, Cause: fmt.Sprintf("a table of %d columns is no known link trace", table.Width),
 		Fix: "give mahimahi's one column, time and Mbit/s, a G-NetTrack log with its header, or sabre JSON",
 	}
 }

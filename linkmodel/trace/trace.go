@@ -23,6 +23,8 @@ const (
 
 // Trace is a capacity that varies. It is read-only, and safe for concurrent use.
 type Trace struct {
+	// Path is the file's absolute path.
+	Path   string
 	Format Format
 	// Duration is the period with which the trace loops.
 	Duration time.Duration

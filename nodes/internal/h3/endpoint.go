@@ -57,7 +57,9 @@ type Endpoint struct {
 	transport *quic.Transport
 	config    *quic.Config
 	authority *Authority
+	keyLog    io.Writer
 	serving   sync.WaitGroup
+	tracing   sync.WaitGroup // open qlog files
 
 	mu      sync.Mutex
 	clients map[string]*http3.ClientConn // by host name
@@ -66,9 +68,10 @@ type Endpoint struct {
 
 // NewEndpoint takes over reading from the socket, but does not own it.
 func NewEndpoint(socket net.PacketConn, authority *Authority, options Options) *Endpoint {
-	return &Endpoint{
+	e := &Endpoint{
 		transport: &quic.Transport{Conn: socket},
 		authority: authority,
+		keyLog:    options.KeyLog,
 		clients:   map[string]*http3.ClientConn{},
 		config: &quic.Config{
 			HandshakeIdleTimeout: options.Patience, MaxIdleTimeout: idleTimeout, MaxIncomingStreams: maxStreams,
@@ -77,6 +80,10 @@ func NewEndpoint(socket net.PacketConn, authority *Authority, options Options) *
 			InitialPacketSize: packetSize, DisablePathMTUDiscovery: true,
 		},
 	}
+	if options.QlogFolder != "" {
+		e.traceTo(options.QlogFolder, options.Name)
+	}
+	return e
 }
 
 // Serve starts to answer requests under a node's name.
@@ -110,7 +117,7 @@ func (e *Endpoint) Serve(name string, routes *http.ServeMux) error {
 func (e *Endpoint) Connect(ctx context.Context, peer Peer) error {
 	host := hostName(peer.Name)
 	conn, err := e.transport.Dial(ctx, peer.Addr, &tls.Config{
-		RootCAs: e.authority.roots, ServerName: host, NextProtos: []string{http3.NextProtoH3},
+		RootCAs: e.authority.roots, ServerName: host, NextProtos: []string{http3.NextProtoH3}, KeyLogWriter: e.keyLog,
 		// The post-quantum default needs more packets per handshake, and handshakes are not measured.
 		CurvePreferences: []tls.CurveID{tls.X25519},
 	}, e.config)
@@ -162,4 +169,5 @@ func (e *Endpoint) ReceivedBytes() (total int64) {
 func (e *Endpoint) Close() {
 	_ = e.transport.Close() // it reports only on sockets that it opened itself
 	e.serving.Wait()
+	e.tracing.Wait()
 }
