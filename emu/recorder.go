@@ -11,11 +11,12 @@ import (
 
 // recorder takes ended requests off the timed path, to the tally, the folder and the caller.
 type recorder struct {
-	ended chan endedRequest
-	done  chan struct{}
-	count atomic.Int64
-	tally *result.Tally
-	err   error
+	ended  chan endedRequest
+	done   chan struct{}
+	count  atomic.Int64
+	tally  *result.Tally
+	folder *result.Folder // nil if the run is not saved
+	err    error
 }
 
 type endedRequest struct {
@@ -24,7 +25,7 @@ type endedRequest struct {
 }
 
 func newRecorder(s *scenario.Scenario, folder *result.Folder, o *options) *recorder {
-	r := &recorder{ended: make(chan endedRequest, 256), done: make(chan struct{}), tally: result.NewTally(s.Display.Budget)}
+	r := &recorder{ended: make(chan endedRequest, 256), done: make(chan struct{}), folder: folder, tally: result.NewTally(s.Display.Budget)}
 	go func() {
 		defer close(r.done)
 		for request := range r.ended {

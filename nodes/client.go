@@ -54,6 +54,9 @@ func (r *reply) readHead() error {
 	if failure, failed, _ := wire.FailureHeader.Get(header); failed {
 		return &failure
 	}
+	if r.response.StatusCode == http.StatusForbidden {
+		return ErrDeclined
+	}
 	if r.response.StatusCode >= http.StatusBadRequest {
 		text, _ := io.ReadAll(io.LimitReader(r.response.Body, maxErrorText))
 		return errors.New(strings.TrimSpace(string(text)))

@@ -14,8 +14,8 @@ import (
 const maxHandshakes = 24
 
 // Connect opens every connection that a plan can use, so that no request pays for a handshake: each UE's to the
-// cells listed for it, and the core's and each cell's to every other server. It returns once the core's directory
-// has every cell's starting contents.
+// cells listed for it, and the core's and each cell's to every other server. It returns once every cell
+// is reporting to the core.
 func (c *Cluster) Connect(ctx context.Context, cellsOf map[scheme.NodeID][]scheme.NodeID) error {
 	network := c.config.Network
 	group, groupCtx := errgroup.WithContext(ctx)

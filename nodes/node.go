@@ -15,16 +15,20 @@ import (
 	"github.com/vremu/vremu/nodes/internal/h3"
 	"github.com/vremu/vremu/nodes/media"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 // Config is what all nodes of a run have in common.
 type Config struct {
 	Network   *scheme.Network
 	Catalogue content.Catalogue
-	Scheme    scheme.Scheme
-	Library   *media.Library
-	Clock     *linkmodel.Clock
-	Host      *compute.Host[*media.Workspace]
+	// Stations is indexed by node. The cluster takes them over.
+	Stations []*station.Station
+	Library  *media.Library
+	Clock    *linkmodel.Clock
+	Host     *compute.Host[*media.Workspace]
+	// Costs, if set, replaces all pixel work by its calibrated time.
+	Costs Costs
 	// Sockets and ComputeQueues are indexed by node. A node without a socket is not started.
 	Sockets       []net.PacketConn
 	ComputeQueues []int
@@ -56,11 +60,11 @@ type Node struct {
 	endpoint   *h3.Endpoint
 	processors *compute.Processors[*media.Workspace]
 	flights    flights
+	reads      atomic.Int64
 	state      *state // nil at the origin and at UEs
 }
 
-// Start makes a node of every socket and fills the caches that the scheme places. The caller must close the cluster,
-// and then the sockets.
+// Start makes a node of every socket. The caller must close the cluster, and then the sockets.
 func Start(config Config) (*Cluster, error) {
 	authority, err := h3.NewAuthority()
 	if err != nil {
@@ -82,15 +86,12 @@ func Start(config Config) (*Cluster, error) {
 
 func (c *Cluster) startNode(id scheme.NodeID, socket net.PacketConn, authority *h3.Authority) error {
 	n := &Node{Node: c.config.Network.Nodes[id], id: id, cluster: c}
-	n.processors = c.config.Host.NewProcessors(n.Processors, c.config.ComputeQueues[id])
+	n.processors = c.config.Host.NewProcessors(n.Processors, c.config.ComputeQueues[id], n.Speed)
 	n.endpoint = h3.NewEndpoint(socket, authority,
 		h3.Options{Name: n.Name, Patience: c.config.Patience, KeyLog: c.config.KeyLog, QlogFolder: c.config.QlogFolder})
 	c.nodes[id] = n
-	if n.Role == scheme.Core || n.Role == scheme.Cell {
-		var err error
-		if n.state, err = newState(id, c); err != nil {
-			return err
-		}
+	if deciding := c.config.Stations[id]; deciding != nil {
+		n.state = newState(deciding, n.Role)
 	}
 	if n.Role == scheme.UE {
 		return nil
@@ -103,6 +104,10 @@ func (c *Cluster) Node(id scheme.NodeID) *Node { return c.nodes[id] }
 
 // Begin marks the instant from which schemes count time.
 func (c *Cluster) Begin(at time.Duration) { c.began.Store(int64(at)) }
+
+func (c *Cluster) elapsed() time.Duration {
+	return c.config.Clock.Now() - time.Duration(c.began.Load())
+}
 
 // Context ends, with the cause, if the scheme breaks its contract.
 func (c *Cluster) Context() context.Context { return c.ctx }
@@ -132,6 +137,9 @@ func (c *Cluster) Close() {
 
 // Usage returns what the node's processors have done.
 func (n *Node) Usage() compute.Usage { return n.processors.Usage() }
+
+// Reads returns how many items the node has given out.
+func (n *Node) Reads() int { return int(n.reads.Load()) }
 
 func (n *Node) now() time.Duration { return n.cluster.config.Clock.Now() }
 

@@ -115,7 +115,7 @@ func TestAStaleDirectoryFallsBack(t *testing.T) {
 	r := newRig(t, rungs, unit.MB, builtIn("jccp"))
 	state := r.Node(core).state
 	state.mu.Lock()
-	state.known.Apply(scheme.Report{Node: cellB, Added: []content.Item{{}, {Level: 1}}})
+	state.station.Hear(scheme.Report{Node: cellB, Added: []content.Item{{}, {Level: 1}}})
 	state.mu.Unlock()
 	// The exact rung at the peer, then transcoding there, then the origin.
 	if delivery := r.watch(ueA, content.Item{Level: 1}); delivery.Fallbacks != 2 || delivery.Sources[0] != origin {

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/vremu/vremu/nodes/internal/wire"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 const reportsPath = "/reports"
@@ -65,14 +66,12 @@ func (n *Node) handleReports(w http.ResponseWriter, r *http.Request) {
 		if decoder.Decode(&reports) != nil {
 			return
 		}
-		n.state.mu.Lock()
 		for _, report := range reports {
 			if slices.Contains(n.network().Cells, report.Node) {
-				n.state.known.Apply(report.Scheme())
+				n.tell(func(s *station.Station) { s.Hear(report.Scheme()) })
 			}
 		}
-		n.state.mu.Unlock()
-		// The first flush sends the response's head, which tells the cell that the directory has its contents.
+		// The first flush sends the response's head, which tells the cell that its reports get through.
 		if http.NewResponseController(w).Flush() != nil {
 			return
 		}

@@ -17,6 +17,7 @@ import (
 	"github.com/vremu/vremu/nodes/media"
 	"github.com/vremu/vremu/nodes/scheme"
 	_ "github.com/vremu/vremu/nodes/scheme/builtin"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -79,7 +80,13 @@ func newRig(t *testing.T, catalogue content.Catalogue, cacheSize unit.Size, newS
 			return map[bool]scheme.Path{true: {Delay: time.Minute}, false: {Delay: ms}}[from == origin]
 		},
 	}
-	caching, err := newScheme(scheme.Setup{Network: network, Catalogue: catalogue, SizeOf: library.Size})
+	for i := range network.Nodes {
+		network.Nodes[i].Speed = 1
+	}
+	setup := scheme.Setup{Network: network, Catalogue: catalogue, SizeOf: library.Size}
+	caching, err := newScheme(setup)
+	must(err)
+	stations, err := station.New(caching, setup)
 	must(err)
 
 	r, logical := &rig{t: t, links: map[[2]scheme.NodeID]*linkmodel.Link{}}, linkmodel.NewNetwork(1)
@@ -103,7 +110,7 @@ func newRig(t *testing.T, catalogue content.Catalogue, cacheSize unit.Size, newS
 	host := compute.NewHost(r.clock, func() *media.Workspace { return media.NewWorkspace(mediaConfig) })
 	t.Cleanup(host.Close)
 	r.Cluster, err = Start(Config{
-		Network: network, Catalogue: catalogue, Scheme: caching, Library: library, Clock: r.clock, Host: host,
+		Network: network, Catalogue: catalogue, Stations: stations, Library: library, Clock: r.clock, Host: host,
 		Sockets: sockets, ComputeQueues: []int{0, 0, 0, 0, 999, 999, 999}, Patience: 30 * time.Second,
 	})
 	must(err)
@@ -172,7 +179,7 @@ func (r *rig) directory(cell scheme.NodeID) []content.Item {
 	state := r.Node(core).state
 	state.mu.Lock()
 	defer state.mu.Unlock()
-	return state.known.Items(cell)
+	return state.station.Directory(cell)
 }
 
 // scripted is a scheme whose core plans by a function, over caches that are filled beforehand.

@@ -14,10 +14,11 @@ import (
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/internal/wire"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
-// maxAttempts bounds the plans that one request may try.
-const maxAttempts = 8
+// ErrDeclined ends a request that the scheme chose not to serve.
+var ErrDeclined = errors.New("the scheme declined the request")
 
 // request is an item that a UE wants, and what has failed it so far.
 type request struct {
@@ -31,31 +32,32 @@ func (n *Node) serve(ctx context.Context, r request) (ticket, head, error) {
 		if err := ctx.Err(); err != nil {
 			return ticket{}, head{}, err
 		}
-		answer := n.attempt(r, mayShare)
+		answer := n.attempt(ctx, r, mayShare)
 		h, err := answer.begun(ctx)
-		// A plan with a part for one UE is not another's to follow.
-		if borrowed := answer.joined && h.plan.Op != "" && h.plan.Node != r.Cell && h.plan.Node != r.UE; err == nil && !borrowed {
+		// A plan with a part for one UE is not another's to follow, and nor is a refusal.
+		borrowed := answer.joined && (errors.Is(err, ErrDeclined) || h.plan.Op != "" && h.plan.Node != r.Cell && h.plan.Node != r.UE)
+		if err == nil && !borrowed {
 			h.trace.Shared = h.trace.Shared || answer.joined
 			h.trace.Fallbacks += fallbacks
 			return answer, h, nil
 		}
 		answer.leave()
-		if mayShare = false; err == nil {
+		if mayShare = false; borrowed {
 			continue
 		}
 		failure, curable := errors.AsType[*wire.Failure](err)
 		if !curable {
 			return ticket{}, head{}, err
 		}
-		if r.Failures = append(slices.Clip(r.Failures), *failure); len(r.Failures) >= maxAttempts {
-			return ticket{}, head{}, fmt.Errorf("%d plans failed; in the last, %s", maxAttempts, failure.Error())
+		if r.Failures = append(slices.Clip(r.Failures), *failure); len(r.Failures) >= station.MaxAttempts {
+			return ticket{}, head{}, fmt.Errorf("%d plans failed; in the last, %s", station.MaxAttempts, failure.Error())
 		}
 		fallbacks++
 	}
 }
 
-func (n *Node) attempt(r request, mayShare bool) ticket {
-	plan, err := n.decide(r)
+func (n *Node) attempt(ctx context.Context, r request, mayShare bool) ticket {
+	plan, err := n.decide(ctx, r)
 	if err != nil {
 		return n.join(private, func(context.Context, sink) error { return err })
 	}
@@ -66,33 +68,53 @@ func (n *Node) attempt(r request, mayShare bool) ticket {
 		}
 		return n.join(key, func(ctx context.Context, out sink) error { return n.askUpstream(ctx, r, out) })
 	}
-	for _, step := range plan.Background {
-		n.startBackground(step)
-	}
 	return n.join(private, func(ctx context.Context, out sink) error { return n.follow(ctx, r, plan.Deliver, nil, out) })
 }
 
-// decide asks the node's agent. A plan that cannot be carried out stops the run, since it is a bug in the scheme.
-func (n *Node) decide(r request) (scheme.Plan, error) {
+// decide asks the node's agent, as often as it defers, and starts the plan's background steps.
+func (n *Node) decide(ctx context.Context, r request) (plan scheme.Plan, err error) {
 	if n.state == nil {
-		return scheme.Plan{}, nil
+		return plan, nil
 	}
-	asked := scheme.Request{UE: r.UE, Cell: r.Cell, Item: r.item, Time: n.cluster.elapsed(), Attempt: len(r.Failures)}
-	plan, err := n.state.plan(asked, r.Failures)
-	if err == nil && (plan.Decided() || n.Role == scheme.Core) {
-		err = plan.Check(asked, n.network(), n.cluster.config.Catalogue)
+	asked := scheme.Request{UE: r.UE, Cell: r.Cell, Item: r.item, Tiles: wire.Each(r.Tiles, wire.Item.Content), Pose: r.Pose.Content()}
+	failures := wire.Each(r.Failures, func(f wire.Failure) scheme.Failure {
+		return scheme.Failure{Node: f.Node, Item: f.Item.Content(), Busy: f.Busy}
+	})
+	for {
+		if err := n.withStation(func(s *station.Station) error {
+			asked.Time = n.cluster.elapsed()
+			plan, err = s.Plan(asked, failures)
+			return err
+		}); err != nil {
+			return plan, err
+		}
+		for _, step := range plan.Background {
+			n.startBackground(step)
+		}
+		switch {
+		case plan.Decline:
+			return plan, ErrDeclined
+		case plan.Defer <= 0:
+			return plan, nil
+		}
+		if err := n.cluster.config.Clock.SleepUntil(ctx, n.now()+plan.Defer); err != nil {
+			return plan, err
+		}
 	}
-	return plan, n.cluster.blameScheme(n, err)
+}
+
+// upstream returns the node that decides what this one does not.
+func (n *Node) upstream(r request) scheme.NodeID {
+	if n.Role == scheme.UE {
+		return r.Cell
+	}
+	return n.network().Core
 }
 
 func (n *Node) askUpstream(ctx context.Context, r request, out sink) error {
-	upstream := n.network().Core
-	if n.Role == scheme.UE {
-		upstream = r.Cell
-	}
 	header := http.Header{}
 	wire.AskHeader.Set(header, r.Ask)
-	reply, err := n.call(ctx, upstream, http.MethodGet, r.item, header)
+	reply, err := n.call(ctx, n.upstream(r), http.MethodGet, r.item, header)
 	if err != nil {
 		return err
 	}

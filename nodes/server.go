@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/vremu/vremu/nodes/compute"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/internal/wire"
 	"github.com/vremu/vremu/nodes/scheme"
@@ -45,6 +46,11 @@ func (n *Node) handleItem(w http.ResponseWriter, r *http.Request) {
 	if r.Method == http.MethodPost {
 		n.startBackground(step)
 		w.WriteHeader(http.StatusAccepted)
+		return
+	}
+
+	if len(ask.Tiles) > 0 {
+		n.respondInParts(w, r, request{Ask: ask, item: item}, arrived)
 		return
 	}
 
@@ -86,12 +92,19 @@ func (n *Node) checkAsk(ask wire.Ask, asked bool) error {
 	if asked && (!has(ask.UE, scheme.UE) || !has(ask.Cell, scheme.Cell) || n.Role != scheme.Core && n.id != ask.Cell) {
 		return errors.New("an ask must name a UE and a cell, and go to that cell or the core")
 	}
+	for _, tile := range ask.Tiles {
+		if !n.cluster.config.Catalogue.Contains(tile.Content()) {
+			return errors.New("the ask names a tile that does not exist")
+		}
+	}
 	return nil
 }
 
 func refuse(w http.ResponseWriter, err error) {
 	status := http.StatusBadGateway
-	if failure, ok := errors.AsType[*wire.Failure](err); ok {
+	if errors.Is(err, ErrDeclined) {
+		status = http.StatusForbidden
+	} else if failure, ok := errors.AsType[*wire.Failure](err); ok {
 		wire.FailureHeader.Set(w.Header(), *failure)
 		if status = http.StatusNotFound; failure.Busy {
 			status = http.StatusServiceUnavailable
@@ -165,7 +178,10 @@ func (n *Node) cacheStatus(trace wire.Trace) string {
 
 // serverTiming splits the time from a request's arrival to its first byte.
 func serverTiming(trace wire.Trace, arrived, now time.Duration) string {
-	t := Timeline{Due: arrived, Arrived: arrived, Planned: trace.Planned, Ready: now, Received: now, Decoded: now, jobs: trace.Jobs}
+	t := Timeline{Due: arrived, Arrived: arrived, Planned: trace.Planned, Ready: now, Received: now, Decoded: now}
+	for _, job := range trace.Jobs {
+		t.Jobs = append(t.Jobs, compute.Job{Queued: job.Queued, Started: job.Started, Done: job.Done})
+	}
 	stages := t.Stages()
 	in := func(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
 	return fmt.Sprintf("lookup;dur=%.3f,fetch;dur=%.3f,queue;dur=%.3f,compute;dur=%.3f",

@@ -1,6 +1,7 @@
 package nodes
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,7 +12,6 @@ import (
 
 	"github.com/vremu/vremu/nodes/compute"
 	"github.com/vremu/vremu/nodes/internal/wire"
-	"github.com/vremu/vremu/nodes/media"
 	"github.com/vremu/vremu/nodes/scheme"
 )
 
@@ -93,13 +93,14 @@ func (n *Node) read(step scheme.Step, out sink) error {
 		data = n.cluster.config.Library.Payload(step.Item)
 	} else if n.state != nil {
 		var err error
-		if data, err = n.state.read(step.Item); err != nil {
-			return n.cluster.blameScheme(n, err)
+		if data, err = n.cached(step.Item); err != nil {
+			return err
 		}
 	}
 	if data == nil {
 		return &wire.Failure{Node: n.id, Item: wire.FromItem(step.Item)}
 	}
+	n.reads.Add(1)
 	return out.put(head{trace: wire.Trace{Sources: []scheme.NodeID{n.id}}}, data, n.now())
 }
 
@@ -109,32 +110,35 @@ func (n *Node) derive(ctx context.Context, step scheme.Step, upstream *reply, ou
 	if err != nil {
 		return err
 	}
-	var output []byte
-	job, err := n.runJob(ctx, step.Op, func(workspace *media.Workspace) (err error) {
-		if step.Op == scheme.OpSynthesise {
-			output, err = workspace.Synthesise(step.Item, inputs[0].data, inputs[1].data)
-		} else {
-			output, err = workspace.Transcode(step.Item, inputs[0].data)
-		}
-		return err
-	})
+	output, job, err := n.produce(ctx, step, inputs)
 	if errors.Is(err, compute.ErrQueueFull) {
 		return &wire.Failure{Node: n.id, Busy: true}
 	} else if err != nil {
 		return fmt.Errorf("%s at %s: %w", step.Op, n.Name, err)
 	}
 
-	slowest := slices.MaxFunc(inputs, func(a, b body) int { return int(a.filledAt - b.filledAt) })
-	h := slowest.head
+	h := afterJob(inputs, n.id, step.Op, job)
+	if step.Op == scheme.OpSynthesise {
+		h.trace.Jobs[len(h.trace.Jobs)-1].Distance = n.cluster.config.Catalogue.Distance(step.Inputs[0].Item, step.Item, step.Inputs[1].Item)
+	}
+	return out.put(h, output, n.now())
+}
+
+// afterJob returns the head of a job's result: that of its slowest input, with the sources and CPU time of all.
+func afterJob(inputs []body, node scheme.NodeID, op scheme.Operation, job compute.Job) head {
+	h := lastOf(inputs).head
 	h.trace.Sources, h.trace.CPU = nil, job.CPU
 	for _, input := range inputs {
 		h.trace.Sources = append(h.trace.Sources, input.trace.Sources...)
 		h.trace.CPU += input.trace.CPU
 		h.trace.Shared = h.trace.Shared || input.trace.Shared
 	}
-	h.trace.Jobs = append(slices.Clip(h.trace.Jobs),
-		wire.Job{Node: n.id, Op: step.Op, Queued: job.Queued, Started: job.Started, Done: job.Done})
-	return out.put(h, output, n.now())
+	h.trace.Jobs = append(slices.Clip(h.trace.Jobs), wire.Job{Node: node, Op: op, Queued: job.Queued, Started: job.Started, Done: job.Done})
+	return h
+}
+
+func lastOf(bodies []body) body {
+	return slices.MaxFunc(bodies, func(a, b body) int { return cmp.Compare(a.filledAt, b.filledAt) })
 }
 
 func (n *Node) gather(ctx context.Context, steps []scheme.Step, upstream *reply) ([]body, error) {
@@ -158,15 +162,6 @@ func (n *Node) gather(ctx context.Context, steps []scheme.Step, upstream *reply)
 		})
 	}
 	return inputs, group.Wait()
-}
-
-// runJob runs work on the node's processors, and keeps its agent informed of their load.
-func (n *Node) runJob(ctx context.Context, op scheme.Operation, work func(*media.Workspace) error) (job compute.Job, err error) {
-	if n.state != nil {
-		n.state.jobArrived()
-		defer func() { n.state.jobLeft(op, job, err == nil) }()
-	}
-	return n.processors.Run(ctx, work)
 }
 
 // startBackground has a step carried out where it stands, for the sake of what it keeps.

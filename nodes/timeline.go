@@ -3,7 +3,7 @@ package nodes
 import (
 	"time"
 
-	"github.com/vremu/vremu/nodes/internal/wire"
+	"github.com/vremu/vremu/nodes/compute"
 )
 
 // Timeline is the instants that a request passed, on the packet clock.
@@ -14,8 +14,8 @@ type Timeline struct {
 	Ready    time.Duration // the cell had the last byte
 	Received time.Duration // the UE had it
 	Decoded  time.Duration // the UE had the picture
-
-	jobs []wire.Job
+	// Jobs holds the computations on the slowest branch, in order.
+	Jobs []compute.Job
 }
 
 // Stages is the time from a pose to its decoded picture, split with no gap or overlap, in whole microseconds.
@@ -35,7 +35,7 @@ func (t Timeline) Stages() Stages {
 		Uplink: arrived, Lookup: planned - arrived, Fetch: ready - planned, Downlink: received - ready, Decode: decoded - received,
 	}
 	// Jobs lie within the fetch if a server ran them, and between receipt and picture if the UE did.
-	for _, job := range t.jobs {
+	for _, job := range t.Jobs {
 		queued, started, done := round(job.Queued), round(job.Started), round(job.Done)
 		from, to, rest := planned, ready, &stages.Fetch
 		if queued >= received {

@@ -4,17 +4,17 @@ import (
 	"testing"
 	"time"
 
-	"github.com/vremu/vremu/nodes/internal/wire"
+	"github.com/vremu/vremu/nodes/compute"
 )
 
 func TestStages(t *testing.T) {
 	const ms = time.Millisecond
-	job := func(queued, started, done time.Duration) []wire.Job {
-		return []wire.Job{{Queued: queued * ms, Started: started * ms, Done: done * ms}}
+	job := func(queued, started, done time.Duration) []compute.Job {
+		return []compute.Job{{Queued: queued * ms, Started: started * ms, Done: done * ms}}
 	}
 	for name, test := range map[string]struct {
 		planned, ready time.Duration
-		jobs           []wire.Job
+		jobs           []compute.Job
 		want           Stages
 	}{
 		"a job at a server":       {103, 120, job(105, 108, 115), Stages{1, 2, 7, 3, 7, 10, 20}},
@@ -24,7 +24,7 @@ func TestStages(t *testing.T) {
 	} {
 		timeline := Timeline{
 			Due: 100 * ms, Arrived: 101 * ms, Planned: test.planned * ms, Ready: test.ready * ms,
-			Received: 130 * ms, Decoded: 150 * ms, jobs: test.jobs,
+			Received: 130 * ms, Decoded: 150 * ms, Jobs: test.jobs,
 		}
 		w := test.want
 		if got, want := timeline.Stages(), (Stages{w.Uplink * ms, w.Lookup * ms, w.Fetch * ms, w.ComputeQueue * ms, w.Compute * ms, w.Downlink * ms, w.Decode * ms}); got != want {

@@ -9,16 +9,22 @@ import (
 	"time"
 
 	"github.com/vremu/vremu/linkmodel/unit"
+	"github.com/vremu/vremu/nodes/compute"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/internal/wire"
 	"github.com/vremu/vremu/nodes/media"
 	"github.com/vremu/vremu/nodes/scheme"
 )
 
+var errWrongPayload = errors.New("the payload is not what was asked for")
+
 // Wish is a UE's request.
 type Wish struct {
 	Item content.Item
-	Cell scheme.NodeID
+	// Tiles and Pose are set for a viewport, which a [Headset] watches.
+	Tiles []content.Item
+	Pose  content.Pose
+	Cell  scheme.NodeID
 	// Due is when its pose was due to be sampled, on the packet clock.
 	Due time.Duration
 	// Inspect, if set, is given a copy of the picture once the timed work is over.
@@ -29,13 +35,17 @@ type Wish struct {
 type Delivery struct {
 	Timeline
 	Size unit.Size
-	// Sources holds the nodes whose caches, or whose library, were read.
+	// Sources holds, for each item that was read, the node that held it.
 	Sources []scheme.NodeID
 	// Op and ComputedAt give the last computation. Op is empty if there was none.
 	Op         scheme.Operation
 	ComputedAt scheme.NodeID
-	Shared     bool
-	Fallbacks  int
+	// Distance is that between the references of a synthesis.
+	Distance int
+	// Payload is an item as it arrived. It is read-only, and nil for a viewport.
+	Payload   []byte
+	Shared    bool
+	Fallbacks int
 	// ComputeCPU and DecodeCPU are thread CPU time.
 	ComputeCPU, DecodeCPU time.Duration
 }
@@ -52,10 +62,10 @@ func (n *Node) Watch(ctx context.Context, wish Wish) (Delivery, error) {
 		return Delivery{}, err
 	}
 	if !n.cluster.config.Library.Shows(data, wish.Item) {
-		return Delivery{}, errors.New("the payload is not the item that was asked for")
+		return Delivery{}, errWrongPayload
 	}
 	var picture *image.YCbCr
-	decoding, err := n.processors.Run(ctx, func(workspace *media.Workspace) error {
+	decoding, err := n.runJob(ctx, func(costs Costs) time.Duration { return costs.Decode(wish.Item) }, func(workspace *media.Workspace) error {
 		decoded, err := workspace.Decode(data)
 		if err == nil && wish.Inspect != nil {
 			picture = clonePicture(decoded)
@@ -69,22 +79,27 @@ func (n *Node) Watch(ctx context.Context, wish Wish) (Delivery, error) {
 		wish.Inspect(picture)
 	}
 
-	trace := h.trace
+	h.trace.Ready = h.senderReady(ctx)
+	delivery := n.delivered(wish.Due, h.trace, received, decoding.Done)
+	delivery.Size, delivery.Payload, delivery.DecodeCPU = unit.Size(len(data)), data, decoding.CPU
+	return delivery, nil
+}
+
+func (n *Node) delivered(due time.Duration, trace wire.Trace, received, decoded time.Duration) Delivery {
 	delivery := Delivery{
 		Timeline: Timeline{
-			Due: wish.Due, Arrived: trace.Arrived, Planned: trace.Planned, Ready: h.senderReady(ctx),
-			Received: received, Decoded: decoding.Done, jobs: trace.Jobs,
+			Due: due, Arrived: trace.Arrived, Planned: trace.Planned, Ready: trace.Ready, Received: received, Decoded: decoded,
 		},
-		Size: unit.Size(len(data)), Sources: trace.Sources, Shared: trace.Shared, Fallbacks: trace.Fallbacks,
-		ComputeCPU: trace.CPU, DecodeCPU: decoding.CPU,
+		Sources: trace.Sources, Shared: trace.Shared, Fallbacks: trace.Fallbacks, ComputeCPU: trace.CPU,
 	}
 	for _, job := range trace.Jobs {
-		delivery.Op, delivery.ComputedAt = job.Op, job.Node
+		delivery.Jobs = append(delivery.Jobs, compute.Job{Queued: job.Queued, Started: job.Started, Done: job.Done})
+		delivery.Op, delivery.ComputedAt, delivery.Distance = job.Op, job.Node, job.Distance
 		if job.Node == n.id {
 			delivery.Received = min(delivery.Received, job.Queued)
 		}
 	}
-	return delivery, nil
+	return delivery
 }
 
 func clonePicture(picture *image.YCbCr) *image.YCbCr {

@@ -30,7 +30,7 @@ func printSummary(out io.Writer, s *result.Summary, asJSON bool) error {
 	}
 	var page bytes.Buffer
 	fmt.Fprintf(&page, "%s: scheme %s, seed %d, %g s, %s frames of %s\n",
-		s.Scenario, s.Scheme, s.Seed, s.Seconds, strings.ToUpper(s.Media.Codec), strings.Join(s.Media.Frames, ", "))
+		s.Scenario, s.Scheme, s.Seed, s.Seconds, strings.ToUpper(s.Media.Codec), frameSizes(s.Media))
 	if s.Partial {
 		fmt.Fprintln(&page, "PARTIAL: the run was interrupted.")
 	}
@@ -44,6 +44,7 @@ func printSummary(out io.Writer, s *result.Summary, asJSON bool) error {
 	for _, message := range slices.Sorted(maps.Keys(r.Errors)) {
 		fmt.Fprintf(&page, "  %d failed: %s\n", r.Errors[message], message)
 	}
+	printViewing(&page, s)
 	for _, line := range s.Basis {
 		fmt.Fprintf(&page, "%s%s.\n", strings.ToUpper(line[:1]), line[1:])
 	}
@@ -60,6 +61,38 @@ func printSummary(out io.Writer, s *result.Summary, asJSON bool) error {
 	}
 	_, err := page.WriteTo(out)
 	return err
+}
+
+func frameSizes(media result.Media) string {
+	if media.Viewport != "" {
+		return fmt.Sprintf("%s, rendered from tiles of %s", media.Viewport, media.Frames[0])
+	}
+	return strings.Join(media.Frames, ", ")
+}
+
+func printViewing(out io.Writer, s *result.Summary) {
+	var views []string
+	for _, v := range s.ViewPSNR {
+		kind := "as encoded"
+		if v.Distance > 0 {
+			kind = fmt.Sprintf("synthesised at distance %d", v.Distance)
+		}
+		views = append(views, fmt.Sprintf("%.1f dB %s", float64(v.PSNR), kind))
+	}
+	if len(views) > 0 {
+		fmt.Fprintf(out, "View PSNR: %s.\n", strings.Join(views, "; "))
+	}
+	if v := s.ViewportPSNR; v != nil {
+		fmt.Fprintf(out, "Viewport PSNR: %.1f dB, deviation %.1f dB, least %.1f dB. Tile hit ratio %s.\n",
+			float64(v.Mean), float64(v.Deviation), float64(v.Min), percent(s.TileHitRatio))
+	}
+	if w := s.Warp; w != nil && w.Latency != nil {
+		fmt.Fprintf(out, "Warp (not MTP): p50 %.1f ms, p99 %.1f ms; %d done, %d missed.\n", w.Latency.P50, w.Latency.P99, w.Done, w.Missed)
+	}
+	if p := s.Player; p != nil {
+		fmt.Fprintf(out, "Players: %.2f Mbit/s, start-up %.0f ms, rebuffering %.0f ms in %.1f stalls, QoE %.1f (modelled).\n",
+			p.Bitrate, p.Startup, p.Rebuffering, p.Stalls, p.QoE)
+	}
 }
 
 func outcomeTable(s *result.Summary) string {

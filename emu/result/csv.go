@@ -25,11 +25,14 @@ func requestColumns() []column {
 		{"row", false, func(r *Record) string { return strconv.Itoa(r.Item.Row) }},
 		{"column", false, func(r *Record) string { return strconv.Itoa(r.Item.Column) }},
 		{"level", false, func(r *Record) string { return strconv.Itoa(r.Item.Level) }},
+		{"tiles", false, func(r *Record) string { return strconv.Itoa(r.Tiles) }},
 		{"due_ms", false, func(r *Record) string { return milliseconds(r.Due) }},
 		{"status", false, func(r *Record) string { return string(r.Status) }},
 		{"outcome", true, func(r *Record) string { return string(r.Outcome) }},
 		{"sources", true, func(r *Record) string { return r.Sources }},
 		{"computed_at", true, func(r *Record) string { return CSVText(r.ComputedAt) }},
+		{"reference_distance", true, func(r *Record) string { return strconv.Itoa(r.Distance) }},
+		{"tile_hits", true, func(r *Record) string { return strconv.Itoa(r.TileHits) }},
 		{"shared", true, func(r *Record) string { return strconv.FormatBool(r.Shared) }},
 		{"fallbacks", true, func(r *Record) string { return strconv.Itoa(r.Fallbacks) }},
 		{"bytes", true, func(r *Record) string { return strconv.FormatInt(int64(r.Bytes), 10) }},
@@ -39,8 +42,8 @@ func requestColumns() []column {
 		all = append(all, column{name + "_ms", true, func(r *Record) string { return milliseconds(*r.Stages.fields()[i]) }})
 	}
 	return append(all,
-		column{"compute_cpu_ms", true, func(r *Record) string { return milliseconds(r.ComputeCPU) }},
-		column{"decode_cpu_ms", true, func(r *Record) string { return milliseconds(r.DecodeCPU) }},
+		column{"compute_cpu_ms", true, func(r *Record) string { return r.cpu(r.ComputeCPU) }},
+		column{"decode_cpu_ms", true, func(r *Record) string { return r.cpu(r.DecodeCPU) }},
 		column{"error", false, func(r *Record) string { return CSVText(r.Error) }},
 	)
 }
@@ -61,6 +64,13 @@ func (r *Record) row() []string {
 		}
 	}
 	return cells
+}
+
+func (r *Record) cpu(measured time.Duration) string {
+	if r.Calibrated {
+		return ""
+	}
+	return milliseconds(measured)
 }
 
 func milliseconds(d time.Duration) string {

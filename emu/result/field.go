@@ -26,6 +26,12 @@ func lookUp(value reflect.Value, path string) (number float64, present bool, err
 	present = true
 	for key := range strings.SplitSeq(path, ".") {
 		keys, children := members(value)
+		if figures, named := reflect.TypeAssert[map[string]float64](value); named {
+			// Which figures there are depends on the run.
+			figure, found := figures[key]
+			value, present = reflect.ValueOf(figure), present && found
+			continue
+		}
 		index := slices.Index(keys, key)
 		if len(keys) == 0 {
 			return 0, false, fmt.Errorf("the summary has no field %s: nothing can be named below the key before %q", path, key)

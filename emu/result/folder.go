@@ -6,6 +6,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"image"
+	"image/png"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -16,6 +18,7 @@ const (
 	ScenarioFile = "scenario.yaml"
 	RequestsFile = "requests.csv"
 	SummaryFile  = "summary.json"
+	FramesFolder = "frames"
 )
 
 // ErrExists refuses a folder that already holds a result, or part of one.
@@ -34,7 +37,7 @@ func Create(path string, scenario []byte) (*Folder, error) {
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return nil, err
 	}
-	for _, name := range []string{SummaryFile, RequestsFile, ScenarioFile} {
+	for _, name := range []string{SummaryFile, RequestsFile, ScenarioFile, FramesFolder} {
 		if _, err := os.Lstat(filepath.Join(path, name)); err == nil {
 			return nil, fmt.Errorf("%s already holds %s: %w", path, name, ErrExists)
 		}
@@ -55,6 +58,15 @@ func Create(path string, scenario []byte) (*Folder, error) {
 
 // Add appends a record to requests.csv.
 func (f *Folder) Add(record Record) error { return f.rows.Write(record.row()) }
+
+// AddFrame saves a displayed picture as frames/NAME.png.
+func (f *Folder) AddFrame(name string, picture image.Image) error {
+	var encoded bytes.Buffer
+	if err := errors.Join(png.Encode(&encoded, picture), os.MkdirAll(filepath.Join(f.path, FramesFolder), 0o777)); err != nil {
+		return err
+	}
+	return writeWhole(filepath.Join(f.path, FramesFolder, name+".png"), encoded.Bytes())
+}
 
 // Finish completes the folder with its summary.
 func (f *Folder) Finish(summary *Summary) error {

@@ -70,6 +70,8 @@ type Record struct {
 	Sequence int // counts the UE's requests from 0
 	Cell     string
 	Item     content.Item
+	// Tiles counts the tile layers of a viewport, whose Item gives only the video and the segment.
+	Tiles int
 	// Due is when the pose was due to be sampled, from the start of the run.
 	Due    time.Duration
 	Status Status
@@ -80,6 +82,10 @@ type Record struct {
 	Sources string
 	// ComputedAt names the node that synthesised or transcoded.
 	ComputedAt string
+	// Distance is that between the references of a synthesis.
+	Distance int
+	// TileHits counts the tiles that did not come from the origin.
+	TileHits int
 	// Shared means that the request joined work that another had started, so it may beat its path's delay.
 	Shared bool
 	// Fallbacks counts plans that failed before the one that served.
@@ -88,6 +94,7 @@ type Record struct {
 	// MTP and the stages are whole microseconds.
 	MTP    time.Duration
 	Stages Stages[time.Duration]
-	// ComputeCPU and DecodeCPU are thread CPU time on this host.
+	// ComputeCPU and DecodeCPU are CPU time on this host. Calibrated means that they were not measured.
 	ComputeCPU, DecodeCPU time.Duration
+	Calibrated            bool
 }

@@ -105,7 +105,7 @@ func TestAFolderIsWrittenOnce(t *testing.T) {
 	scenario, _ := os.ReadFile(filepath.Join(path, ScenarioFile))
 	rows, _ := os.ReadFile(filepath.Join(path, RequestsFile))
 	entries, _ := os.ReadDir(path)
-	if want := "\nue1,0,,0,0,0,0,0,1.500,failed,,,"; string(scenario) != "first" || len(entries) != 3 ||
+	if want := "\nue1,0,,0,0,0,0,0,0,1.500,failed,,,"; string(scenario) != "first" || len(entries) != 3 ||
 		!strings.Contains(string(rows), want) || !strings.HasSuffix(string(rows), `,,"'=SUM(A1),""x"""`+"\n") {
 		t.Errorf("the folder holds %v, with scenario %q and\n%s", entries, scenario, rows)
 	}

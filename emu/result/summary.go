@@ -24,7 +24,9 @@ type Summary struct {
 	Version string `json:"version"`
 	Engine  string `json:"engine"`
 	// Basis says in words which figures are measured, and which are scaled, calibrated or modelled.
-	Basis    []string  `json:"basis"`
+	Basis []string `json:"basis"`
+	// Profile names the calibration profile, if any time comes from one.
+	Profile  string    `json:"profile"`
 	Scenario string    `json:"scenario"`
 	Scheme   string    `json:"scheme"`
 	Seed     uint64    `json:"seed"`
@@ -41,10 +43,18 @@ type Summary struct {
 	Budget   Milliseconds `json:"budget_ms"`
 	// Latency covers the whole run. Its WithinBudget, like HitRatio, is a share of the requests issued.
 	Latency
-	HitRatio *unit.Fraction          `json:"hit_ratio"`
-	Outcomes map[Outcome]OutcomeStat `json:"outcomes"`
+	HitRatio *unit.Fraction `json:"hit_ratio"`
+	// TileHitRatio is the share of the tiles asked for that were delivered without the origin.
+	TileHitRatio *unit.Fraction          `json:"tile_hit_ratio"`
+	Outcomes     map[Outcome]OutcomeStat `json:"outcomes"`
 	// BackhaulBytes is the IP traffic that the origin's links carried away from it.
 	BackhaulBytes unit.Size `json:"backhaul_bytes"`
+
+	Viewing
+	// Score holds the figures of the scenario's score, and SchemeFigures the scheme's own. Notes explains both.
+	Score         map[string]float64 `json:"score"`
+	SchemeFigures map[string]float64 `json:"scheme_figures"`
+	Notes         []string           `json:"notes"`
 
 	Links     []Link     `json:"links"`
 	Nodes     []Node     `json:"nodes"`
@@ -70,6 +80,10 @@ type Media struct {
 	Codec string `json:"codec"`
 	// Frames holds the frame size of each level, such as "480x270".
 	Frames []string `json:"frames"`
+	// Source is the ingested folder, if any. Payload is "real" or "sized". Viewport is set for tiles.
+	Source   string `json:"source"`
+	Payload  string `json:"payload"`
+	Viewport string `json:"viewport"`
 	// Pool is how many distinct scenes stand behind the catalogue.
 	Pool int `json:"pool"`
 }
@@ -120,7 +134,9 @@ type Node struct {
 	Role        string    `json:"role"`
 	CachedItems int       `json:"cached_items"`
 	CachedBytes unit.Size `json:"cached_bytes"`
-	Evictions   int       `json:"evictions"`
+	// Reads counts the items that the node gave out, for any purpose.
+	Reads     int `json:"reads"`
+	Evictions int `json:"evictions"`
 	// Jobs ran on the node's processors; RefusedJobs found its queue full.
 	Jobs        int           `json:"jobs"`
 	RefusedJobs int           `json:"refused_jobs"`

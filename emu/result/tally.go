@@ -1,9 +1,7 @@
 package result
 
 import (
-	"maps"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/vremu/vremu/linkmodel/unit"
@@ -15,10 +13,11 @@ const maxDistinctErrors = 20
 // Tally sums records up as they come. Its memory follows the spread of MTP, not the number of requests.
 // It is not safe for concurrent use.
 type Tally struct {
-	budget   time.Duration
-	requests Requests
-	all      group
-	outcomes map[Outcome]*group
+	budget          time.Duration
+	requests        Requests
+	tiles, tileHits int
+	all             group
+	outcomes        map[Outcome]*group
 }
 
 // NewTally returns an empty tally that counts requests within an MTP budget.
@@ -33,6 +32,8 @@ func NewTally(budget time.Duration) *Tally {
 // Add counts a record.
 func (t *Tally) Add(record Record) {
 	t.requests.Issued++
+	t.tiles += record.Tiles
+	t.tileHits += record.TileHits
 	switch record.Status {
 	case Cancelled:
 		t.requests.Cancelled++
@@ -62,6 +63,7 @@ func (t *Tally) Fill(summary *Summary) {
 	summary.Latency = t.all.latency()
 	summary.WithinBudget = share(t.all.withinBudget, issued)
 	summary.HitRatio = share(t.requests.Completed-t.outcomes[FromOrigin].count, issued)
+	summary.TileHitRatio = share(t.tileHits, t.tiles)
 	summary.Outcomes = map[Outcome]OutcomeStat{}
 	for outcome, group := range t.outcomes {
 		summary.Outcomes[outcome] = OutcomeStat{
@@ -80,28 +82,28 @@ func share(part, whole int) *unit.Fraction {
 // group sums up completed requests.
 type group struct {
 	count, withinBudget   int
-	byMTP                 map[time.Duration]int
+	mtp                   Samples
+	calibrated            bool
 	sources               map[string]int
 	stages                Stages[time.Duration]
-	mtp                   time.Duration
 	computeCPU, decodeCPU time.Duration
 	bytes                 unit.Size
 }
 
-func newGroup() group { return group{byMTP: map[time.Duration]int{}, sources: map[string]int{}} }
+func newGroup() group { return group{sources: map[string]int{}} }
 
 func (g *group) add(record *Record, budget time.Duration) {
 	g.count++
 	if record.MTP <= budget {
 		g.withinBudget++
 	}
-	g.byMTP[record.MTP]++
+	g.mtp.Add(record.MTP)
+	g.calibrated = g.calibrated || record.Calibrated
 	g.sources[record.Sources]++
 	sums := g.stages.fields()
 	for i, stage := range record.Stages.fields() {
 		*sums[i] += *stage
 	}
-	g.mtp += record.MTP
 	g.computeCPU += record.ComputeCPU
 	g.decodeCPU += record.DecodeCPU
 	g.bytes += record.Bytes
@@ -116,20 +118,12 @@ func (g *group) latency() Latency {
 	for i, sum := range g.stages.fields() {
 		*stages.fields()[i] = mean(*sum)
 	}
-	values := slices.Sorted(maps.Keys(g.byMTP))
-	percentile := func(percent float64) Milliseconds {
-		rank, i := int(math.Ceil(percent*float64(g.count)/100)), 0
-		for seen := g.byMTP[values[0]]; seen < rank; seen += g.byMTP[values[i]] {
-			i++
-		}
-		return InMilliseconds(values[i])
-	}
-	return Latency{
-		MTP: &Distribution{
-			Mean: mean(g.mtp), Min: percentile(0), P50: percentile(50), P95: percentile(95), P99: percentile(99), Max: percentile(100),
-		},
-		Stages: &stages, WithinBudget: share(g.withinBudget, g.count),
-		ComputeCPU: new(mean(g.computeCPU)), DecodeCPU: new(mean(g.decodeCPU)),
+	latency := Latency{
+		MTP: g.mtp.Distribution(), Stages: &stages, WithinBudget: share(g.withinBudget, g.count),
 		MeanBytes: new(math.Round(float64(g.bytes) / float64(g.count))),
 	}
+	if !g.calibrated {
+		latency.ComputeCPU, latency.DecodeCPU = new(mean(g.computeCPU)), new(mean(g.decodeCPU))
+	}
+	return latency
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/vremu/vremu/emu/scenario/internal/document"
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/media"
 )
 
 const (
@@ -48,7 +49,7 @@ func gridKey(name, fallback string) key[Content] {
 			c.Rows, c.Columns = sides[0], sides[1]
 		},
 		write: func(c *Content) *document.Value { return grid.write([2]int{c.Rows, c.Columns}) },
-		unset: func(c *Content) bool { return c.Rows == 1 && c.Columns == 1 },
+		unset: func(c *Content) bool { return c.Kind != content.Ladder || c.Rows == 1 && c.Columns == 1 },
 	}
 }
 
@@ -79,7 +80,10 @@ var frame = codec[[]content.Resolution]{
 }
 
 func checkContent(r *reader, value *document.Value, c Content) {
-	for i := 1; i < len(c.Levels); i++ {
+	if c.Payload == Sized && len(c.Sizes) != len(c.Levels) {
+		r.fail(value.At("size"), fmt.Sprintf("there are %d sizes for %d rungs or layers", len(c.Sizes), len(c.Levels)), "give one for each")
+	}
+	for i := 1; i < len(c.Levels) && c.Kind == content.Ladder; i++ {
 		above, rung := c.Levels[i-1], c.Levels[i]
 		if rung.Width > above.Width || rung.Height > above.Height || rung == above {
 			r.fail(value.At("ladder"), fmt.Sprintf("%s is not smaller than %s", rung, above),
@@ -94,9 +98,24 @@ func checkContent(r *reader, value *document.Value, c Content) {
 	}
 }
 
+// Payload says how large items are.
+type Payload string
+
+// The kinds of payload.
+const (
+	Real  Payload = "real"  // as the codec makes them
+	Sized Payload = "sized" // padded with filler to a stated size
+)
+
 // Content is the catalogue and the media behind it.
 type Content struct {
 	content.Catalogue
+	// Source is a folder that vremu ingest wrote. Empty means the built-in scenes.
+	Source string
+	Codec  string
+	// Sizes holds, for a Sized payload, the size of an item of each level.
+	Payload Payload
+	Sizes   []unit.Size
 	// Pool is how many distinct scenes are really rendered and encoded. Segments share them in turn.
 	Pool int
 	// Quality is the codec's, from 1 to 100.
@@ -110,16 +129,44 @@ type Content struct {
 func kindOf(c *Content) string { return string(c.Kind) }
 
 var contentKeys = table[Content]{
-	field("kind", "views", choice("kind", content.Views, content.Ladder), func(c *Content) *content.Kind { return &c.Kind }),
+	field("kind", "views", choice("kind", content.Views, content.Ladder, content.Tiles),
+		func(c *Content) *content.Kind { return &c.Kind }),
+	field("source", optional, filePath(checkSource), func(c *Content) *string { return &c.Source }).
+		only("kind", kindOf, "ladder", "tiles"),
 	field("videos", "4", integer(1, 1_000_000), func(c *Content) *int { return &c.Videos }),
 	field("segments", "4", integer(1, 1_000_000), func(c *Content) *int { return &c.Segments }),
 	gridKey("views", "3x8").only("kind", kindOf, "views"),
 	field("wrap", "true", boolean, func(c *Content) *bool { return &c.Wrap }).only("kind", kindOf, "views"),
 	levelsKey("frame", "480x270", frame).only("kind", kindOf, "views"),
-	levelsKey("ladder", "[640x360, 480x270, 320x180]", ladder).only("kind", kindOf, "ladder"),
+	levelsKey("ladder", "[640x360, 480x270, 320x180]", ladder).only("kind", kindOf, "ladder").
+		defaultBy(fromSource("[640x360, 480x270, 320x180]", func(s media.SourceInfo) string { return ladderText(s.Ladder) })),
+	gridKey("tiles", "").only("kind", kindOf, "tiles").
+		defaultBy(fromSource("4x6", func(s media.SourceInfo) string { return fmt.Sprintf("%dx%d", s.Rows, s.Columns) })),
+	panoramaKey.only("kind", kindOf, "tiles").
+		defaultBy(fromSource("1024x512", func(s media.SourceInfo) string { return s.Panorama.String() })),
+	layersKey.only("kind", kindOf, "tiles").defaultBy(fromSource("1", func(s media.SourceInfo) string { return strconv.Itoa(s.Layers) })),
+	field("viewport", "320x288", resolution, func(c *Content) *content.Resolution { return &c.Viewport.Resolution }).
+		only("kind", kindOf, "tiles"),
+	field("fov", "90deg", fieldOfView, func(c *Content) *content.Degrees { return &c.Viewport.FOV }).only("kind", kindOf, "tiles"),
+	field("codec", "", choice("codec", "jpeg", "h264", "hevc"), func(c *Content) *string { return &c.Codec }).
+		defaultBy(fromSource("jpeg", func(s media.SourceInfo) string { return s.Codec })),
+	field("payload", "real", choice("payload", Real, Sized), func(c *Content) *Payload { return &c.Payload }),
+	field("size", required, oneOrList(quantity(unit.ParseSize, 1, 1000*unit.GB), maxRungs, "[2MB, 1MB]"),
+		func(c *Content) *[]unit.Size { return &c.Sizes }).only("payload", func(c *Content) string { return string(c.Payload) }, "sized"),
 	field("pool", "4", integer(1, 1024), func(c *Content) *int { return &c.Pool }),
 	field("quality", "80", integer(1, 100), func(c *Content) *int { return &c.Quality }),
 	field("frame_rate", "30Hz", frequency(1, 1000), func(c *Content) *unit.Frequency { return &c.FrameRate }),
 	field("segment_duration", "1s", duration(time.Millisecond, maxTime),
 		func(c *Content) *time.Duration { return &c.SegmentDuration }),
+}
+
+// oneOrList is a list whose only entry may stand without brackets.
+func oneOrList[V any](entry codec[V], most int, example string) codec[[]V] {
+	entries := list(entry, 1, most, example)
+	return codec[[]V]{write: entries.write, read: func(r *reader, value *document.Value) []V {
+		if value.Kind == document.Scalar {
+			return []V{entry.read(r, value)}
+		}
+		return entries.read(r, value)
+	}}
 }

@@ -98,6 +98,7 @@ func (r *reader) suggestSetting(name string, settings map[string]string) string 
 }
 
 func checkSchemeFitsContent(r *reader, root *document.Value, s *Scenario) {
+	checkViewers(r, root, s)
 	kind := s.Content.Kind
 	definition, found := scheme.Lookup(s.Scheme.Name)
 	if !found || kind == "" || definition.Supports(kind) {

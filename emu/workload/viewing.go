@@ -27,7 +27,10 @@ func (v *viewing) next() content.Item {
 		return v.current
 	}
 	v.begun = true
-	v.current = content.Item{Video: v.workload.videos.draw(v.steps), Level: v.rungs.IntN(len(s.Content.Levels))}
+	v.current = content.Item{Video: v.workload.videos.draw(v.steps)}
+	if s.Content.Kind == content.Ladder {
+		v.current.Level = v.rungs.IntN(len(s.Content.Levels))
+	}
 	return v.current
 }
 

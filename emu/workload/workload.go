@@ -8,81 +8,155 @@ import (
 	"time"
 
 	"github.com/vremu/vremu/emu/scenario"
+	"github.com/vremu/vremu/emu/workload/head"
+	"github.com/vremu/vremu/linkmodel"
 	"github.com/vremu/vremu/linkmodel/random"
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/scheme"
 )
 
 // Request is a pose that needs an item.
 type Request struct {
 	// Due is when the pose is to be sampled, from the start of the run.
-	Due  time.Duration
-	Item content.Item
+	Due time.Duration
+	// Item is what is wanted. For a viewport it gives the video and the segment, and Tiles the layers of each tile.
+	Item  content.Item
+	Tiles []content.Item
+	Pose  content.Pose
 }
 
 // Workload is the behaviour of every viewer in a scenario.
 type Workload struct {
 	scenario      *scenario.Scenario
 	videos, views zipf
+	recorded      []head.Path
+	// turns gives each UE's place among the UEs, which picks its recorded viewer.
+	turns map[string]int
 }
 
 // New returns the workload of a valid scenario.
-func New(s *scenario.Scenario) *Workload {
-	return &Workload{
+func New(s *scenario.Scenario) (*Workload, error) {
+	w := &Workload{
 		scenario: s,
 		videos:   newZipf(s.Content.Videos, s.Workload.Zipf),
 		views:    newZipf(s.Content.Rows*s.Content.Columns, s.Workload.ViewZipf),
+		turns:    map[string]int{},
 	}
+	for _, node := range s.Nodes {
+		if node.Role == scheme.UE {
+			w.turns[node.Name] = len(w.turns)
+		}
+	}
+	if s.Workload.Head != "" {
+		trace, err := head.Read(s.Workload.Head, head.Options{Columns: s.Workload.HeadColumns})
+		if err != nil {
+			return nil, err
+		}
+		w.recorded = trace.Paths()
+	}
+	return w, nil
 }
 
-// Requests returns a UE's requests in order, up to the scenario's duration.
-func (w *Workload) Requests(ue string) iter.Seq[Request] {
-	if w.scenario.Workload.Arrivals == scenario.Pose {
-		return w.poseDriven(ue)
+// Head returns where a UE's viewer looks.
+func (w *Workload) Head(ue string) head.Path {
+	if len(w.recorded) > 0 {
+		return w.recorded[w.turns[ue]%len(w.recorded)]
 	}
-	return w.poisson(ue)
+	return head.Synthetic(w.scenario.Seed, ue, w.scenario.Workload.HeadSpeed)
+}
+
+// Viewer yields one UE's requests in order, without end. For a player it yields the items only: when to ask, and
+// for which rung, is the player's to say.
+type Viewer struct {
+	workload    *Workload
+	viewing     *viewing
+	head        head.Path
+	gaps, views *rand.Rand
+
+	seconds float64 // of the latest Poisson arrival
+	// The next pose sample, the end of the present segment, and what was last asked for.
+	due, segmentEnd time.Duration
+	segment, asked  content.Item
+}
+
+// Viewer returns the viewer at a UE.
+func (w *Workload) Viewer(ue string) *Viewer {
+	v := &Viewer{workload: w, viewing: w.newViewing(ue), head: w.Head(ue), gaps: w.stream("arrivals", ue), views: w.stream("views", ue)}
+	if s := w.scenario; s.Workload.Arrivals == scenario.Pose {
+		// Viewers are out of step with each other, in their samples and in their segments.
+		v.due = time.Duration(v.gaps.Int64N(int64(s.Workload.Rate.Period())))
+		v.segmentEnd = time.Duration(v.gaps.Int64N(int64(s.Content.SegmentDuration)))
+		v.segment, v.asked = v.viewing.next(), content.Item{Video: -1}
+	}
+	return v
 }
 
 func (w *Workload) stream(purpose, ue string) *rand.Rand {
 	return random.Stream(w.scenario.Seed, purpose, ue)
 }
 
-// poisson moves one step along the viewer's Markov chain at each arrival, and draws a view.
-func (w *Workload) poisson(ue string) iter.Seq[Request] {
-	return func(yield func(Request) bool) {
-		gaps, views, viewing := w.stream("arrivals", ue), w.stream("views", ue), w.newViewing(ue)
-		columns, rate := w.scenario.Content.Columns, float64(w.scenario.Workload.Rate)
-		for seconds := gaps.ExpFloat64() / rate; seconds < w.scenario.Duration.Seconds(); seconds += gaps.ExpFloat64() / rate {
-			item, view := viewing.next(), w.views.draw(views)
-			item.Row, item.Column = view/columns, view%columns
-			if !yield(Request{Due: time.Duration(seconds * float64(time.Second)), Item: item}) {
-				return
+// Next returns the next request.
+func (v *Viewer) Next() Request {
+	s := v.workload.scenario
+	var request Request
+	switch s.Workload.Arrivals {
+	case scenario.Pose:
+		request = v.nextPose()
+	case scenario.Poisson:
+		v.seconds += v.gaps.ExpFloat64() / float64(s.Workload.Rate)
+		request.Due = linkmodel.CeilNanoseconds(v.seconds * float64(time.Second))
+		fallthrough
+	default:
+		if request.Item = v.viewing.next(); s.Content.Kind == content.Views {
+			view := v.workload.views.draw(v.views)
+			request.Item.Row, request.Item.Column = view/s.Content.Columns, view%s.Content.Columns
+		}
+	}
+	if s.Content.Kind == content.Tiles {
+		request.Pose = v.head.At(request.Due)
+		for _, tile := range s.Content.TilesFor(request.Pose) {
+			for layer := range s.Content.Levels {
+				request.Tiles = append(request.Tiles,
+					content.Item{Video: request.Item.Video, Segment: request.Item.Segment, Row: tile.Row, Column: tile.Column, Level: layer})
 			}
+		}
+	}
+	return request
+}
+
+// nextPose samples the head until it needs something new. Every pose needs its own viewport of tiles.
+func (v *Viewer) nextPose() Request {
+	s := v.workload.scenario
+	for {
+		request := Request{Due: v.due}
+		for ; v.due >= v.segmentEnd; v.segmentEnd += s.Content.SegmentDuration {
+			v.segment = v.viewing.next()
+		}
+		v.due += s.Workload.Rate.Period()
+		if request.Item = v.segment; s.Content.Kind == content.Views {
+			request.Item.Row, request.Item.Column = viewAt(v.head.At(request.Due), s.Content.Catalogue)
+		}
+		// A viewer whose needs never change is past the end of any run at some point.
+		if request.Item != v.asked || s.Content.Kind == content.Tiles || request.Due > s.Duration {
+			v.asked = request.Item
+			return request
 		}
 	}
 }
 
-// poseDriven samples the head at a fixed rate, and asks whenever the view or the segment has changed.
-func (w *Workload) poseDriven(ue string) iter.Seq[Request] {
+// viewAt returns the view that a head points at: columns divide the yaw, and rows the pitch from the top.
+func viewAt(pose content.Pose, grid content.Catalogue) (row, column int) {
+	return min(int(float64(90-pose.Pitch)/180*float64(grid.Rows)), grid.Rows-1),
+		min(int(float64(pose.Yaw+180)/360*float64(grid.Columns)), grid.Columns-1)
+}
+
+// Requests returns a UE's open-loop requests in order, up to the end of the scenario.
+func (w *Workload) Requests(ue string) iter.Seq[Request] {
 	return func(yield func(Request) bool) {
-		s, phases := w.scenario, w.stream("arrivals", ue)
-		period := s.Workload.Rate.Period()
-		head, viewing := newHead(s.Workload.HeadSpeed, w.stream("head", ue)), w.newViewing(ue)
-		// Viewers are out of step with each other, in their samples and in their segments.
-		first := time.Duration(phases.Int64N(int64(period)))
-		segmentEnd := time.Duration(phases.Int64N(int64(s.Content.SegmentDuration)))
-		segment, shown := viewing.next(), content.Item{Video: -1}
-		for due := first; due < s.Duration; due += period {
-			for ; due >= segmentEnd; segmentEnd += s.Content.SegmentDuration {
-				segment = viewing.next()
-			}
-			item := segment
-			item.Row, item.Column = head.view(s.Content.Catalogue)
-			if item != shown && !yield(Request{Due: due, Item: item}) {
-				return
-			}
-			shown = item
-			head.move(period)
+		viewer := w.Viewer(ue)
+		for request := viewer.Next(); request.Due < w.scenario.Duration && yield(request); {
+			request = viewer.Next()
 		}
 	}
 }

@@ -2,13 +2,16 @@ package workload
 
 import (
 	"math"
+	"os"
+	"path/filepath"
+	"reflect"
 	"slices"
 	"testing"
 	"time"
 
 	"github.com/vremu/vremu/emu/scenario"
-	"github.com/vremu/vremu/linkmodel/random"
 	"github.com/vremu/vremu/linkmodel/unit"
+	"github.com/vremu/vremu/nodes/content"
 )
 
 func requests(t *testing.T, ue string, set ...string) []Request {
@@ -17,7 +20,11 @@ func requests(t *testing.T, ue string, set ...string) []Request {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return slices.Collect(New(s).Requests(ue))
+	w, err := New(s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return slices.Collect(w.Requests(ue))
 }
 
 // within checks a share against its expectation, to four standard errors.
@@ -64,10 +71,10 @@ func TestPoissonZipfAndMarkov(t *testing.T) {
 func TestRequestsDependOnlyOnSeedAndName(t *testing.T) {
 	for _, arrivals := range []string{"workload.arrivals=poisson", "workload.arrivals=pose"} {
 		base := requests(t, "ue1", arrivals)
-		if len(base) == 0 || !slices.Equal(base, requests(t, "ue1", arrivals, "ues.per_cell=9", "scheme.name=none")) {
+		if len(base) == 0 || !reflect.DeepEqual(base, requests(t, "ue1", arrivals, "ues.per_cell=9", "scheme.name=none")) {
 			t.Errorf("%s: other UEs or the scheme changed the requests", arrivals)
 		}
-		if slices.Equal(base, requests(t, "ue2", arrivals)) || slices.Equal(base, requests(t, "ue1", arrivals, "seed=2")) {
+		if reflect.DeepEqual(base, requests(t, "ue2", arrivals)) || reflect.DeepEqual(base, requests(t, "ue1", arrivals, "seed=2")) {
 			t.Errorf("%s: the name or the seed made no difference", arrivals)
 		}
 	}
@@ -89,23 +96,28 @@ func TestPosesAskOnlyForWhatChanged(t *testing.T) {
 	}
 }
 
-func TestHeadTurnsAtTheStatedSpeed(t *testing.T) {
-	const steps = 200_000
-	h, sum := newHead(40, random.Stream(1)), 0.0
-	for range steps {
-		before := h.yaw
-		h.move(50 * time.Millisecond)
-		sum += math.Pow(math.Remainder(h.yaw-before, 360)/0.05, 2)
-	}
-	if rms := math.Sqrt(sum / steps); math.Abs(rms-40) > 1 {
-		t.Errorf("root mean square speed %.1f, want 40", rms)
-	}
-}
-
 func TestRungFor(t *testing.T) {
 	for available, want := range map[unit.Rate]int{9: 0, 8: 0, 7: 1, 2: 2, 0: 2} {
 		if got := RungFor(available, []unit.Rate{8, 4, 2}); got != want {
 			t.Errorf("RungFor(%v) = %d, want %d", available, got, want)
+		}
+	}
+}
+
+func TestUEsTakeRecordedViewersInTurnAndAskForEveryLayer(t *testing.T) {
+	trace := filepath.Join(t.TempDir(), "heads.csv")
+	if err := os.WriteFile(trace, []byte("who,t,yaw,pitch\na,0,45,0\na,9,45,0\nb,0,-135,0\nb,9,-135,0\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for ue, column := range map[string]int{"ue1": 2, "ue2": 0, "ue3": 2} {
+		all := requests(t, ue, "content={kind: tiles, tiles: 1x4, layers: 2, fov: 60deg}", "workload={arrivals: pose, rate: 10Hz}",
+			"workload.head="+trace, `workload.head_columns="viewer=who, time_s=t, yaw_deg=yaw, pitch_deg=pitch"`)
+		base := all[0].Item
+		base.Column = column
+		enhancement := base
+		enhancement.Level = 1
+		if len(all) != 100 || !slices.Equal(all[0].Tiles, []content.Item{base, enhancement}) {
+			t.Errorf("%s made %d requests, the first for %v", ue, len(all), all[0].Tiles)
 		}
 	}
 }

@@ -15,13 +15,18 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-func newHost(t *testing.T, dilation float64) *Host[int] {
+// helped is a workspace whose helper processes have used some CPU time.
+type helped struct{ cpu time.Duration }
+
+func (h *helped) ExternalCPU() time.Duration { return h.cpu }
+
+func newHost(t *testing.T, dilation float64) *Host[*helped] {
 	t.Helper()
 	clock, err := linkmodel.NewClock(linkmodel.NewNetwork(1), dilation)
 	if err != nil {
 		t.Fatal(err)
 	}
-	host := NewHost(clock, func() int { return 0 })
+	host := NewHost(clock, func() *helped { return new(helped) })
 	t.Cleanup(func() {
 		host.Close()
 		_ = clock.Close()
@@ -29,8 +34,8 @@ func newHost(t *testing.T, dilation float64) *Host[int] {
 	return host
 }
 
-func burn(cpu time.Duration) func(int) error {
-	return func(int) error {
+func burn(cpu time.Duration) func(*helped) error {
+	return func(*helped) error {
 		for start := threadCPU(); threadCPU()-start < cpu; {
 			continue
 		}
@@ -47,7 +52,7 @@ func TestJobsRunAtLowPriorityAndTheRuntimeIsRestored(t *testing.T) {
 	mainNice := nice(unix.Getpid())
 	t.Run("with a host", func(t *testing.T) {
 		var jobNice int
-		_, err := newHost(t, 1).NewProcessors(1, 0).Run(t.Context(), func(int) error {
+		_, err := newHost(t, 1).NewProcessors(1, 0, 1).Run(t.Context(), func(*helped) error {
 			jobNice = nice(unix.Gettid())
 			return nil
 		})
@@ -62,9 +67,9 @@ func TestJobsRunAtLowPriorityAndTheRuntimeIsRestored(t *testing.T) {
 
 func TestCPUTimeIsWorkNotWaiting(t *testing.T) {
 	host := newHost(t, 1)
-	processors := host.NewProcessors(1, 0)
+	processors := host.NewProcessors(1, 0, 1)
 	working, _ := processors.Run(t.Context(), burn(5*time.Millisecond))
-	waiting, _ := processors.Run(t.Context(), func(int) error {
+	waiting, _ := processors.Run(t.Context(), func(*helped) error {
 		time.Sleep(100 * time.Millisecond)
 		return nil
 	})
@@ -74,14 +79,14 @@ func TestCPUTimeIsWorkNotWaiting(t *testing.T) {
 }
 
 func TestDilationDoesNotSpeedProcessorsUp(t *testing.T) {
-	job, err := newHost(t, 10).NewProcessors(1, 0).Run(t.Context(), burn(3*time.Millisecond))
+	job, err := newHost(t, 10).NewProcessors(1, 0, 1).Run(t.Context(), burn(3*time.Millisecond))
 	if err != nil || job.Done-job.Started < job.CPU {
 		t.Errorf("%v of CPU took %v of scenario time: %v", job.CPU, job.Done-job.Started, err)
 	}
 }
 
 func TestQueueWaitsThenRefuses(t *testing.T) {
-	processors := newHost(t, 1).NewProcessors(1, 2)
+	processors := newHost(t, 1).NewProcessors(1, 2, 1)
 	present := func(count int) {
 		for seen := -1; seen != count; time.Sleep(time.Millisecond) {
 			processors.mu.Lock()
@@ -92,7 +97,7 @@ func TestQueueWaitsThenRefuses(t *testing.T) {
 	running, release := make(chan struct{}), make(chan struct{})
 	first, second, abandoned := make(chan Job), make(chan Job), make(chan error)
 	go func() {
-		job, _ := processors.Run(t.Context(), func(int) error { close(running); <-release; return nil })
+		job, _ := processors.Run(t.Context(), func(*helped) error { close(running); <-release; return nil })
 		first <- job
 	}()
 	<-running
@@ -102,7 +107,7 @@ func TestQueueWaitsThenRefuses(t *testing.T) {
 	}()
 	ctx, cancel := context.WithCancel(t.Context())
 	go func() {
-		_, err := processors.Run(ctx, func(int) error { return errors.New("an abandoned job ran") })
+		_, err := processors.Run(ctx, func(*helped) error { return errors.New("an abandoned job ran") })
 		abandoned <- err
 	}()
 	present(3)
@@ -119,5 +124,22 @@ func TestQueueWaitsThenRefuses(t *testing.T) {
 	}
 	if usage := processors.Usage(); usage.Jobs != 2 || usage.Refused != 1 {
 		t.Errorf("usage is %+v", usage)
+	}
+}
+
+func TestASlowProcessorIsHeldLongerAndHelpersAreCharged(t *testing.T) {
+	processors := newHost(t, 1).NewProcessors(1, 0, 0.25)
+	measured, _ := processors.Run(t.Context(), func(h *helped) error {
+		h.cpu += 5 * time.Millisecond
+		return nil
+	})
+	calibrated, _ := processors.Hold(t.Context(), 5*time.Millisecond)
+	for _, job := range []Job{measured, calibrated} {
+		if job.Done-job.Started < 20*time.Millisecond {
+			t.Errorf("5 ms of work at a quarter of the speed was %+v", job)
+		}
+	}
+	if measured.CPU < 5*time.Millisecond || calibrated.CPU != 0 {
+		t.Errorf("CPU time: %v measured and %v calibrated", measured.CPU, calibrated.CPU)
 	}
 }

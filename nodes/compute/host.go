@@ -13,8 +13,14 @@ import (
 	"github.com/vremu/vremu/linkmodel"
 )
 
-// Host is the threads that all nodes share. Each has a workspace of type W for its jobs to use.
-type Host[W any] struct {
+// Workspace is what one thread's jobs work in.
+type Workspace interface {
+	// ExternalCPU returns the CPU time that its helper processes have used so far. Jobs are charged for it.
+	ExternalCPU() time.Duration
+}
+
+// Host is the threads that all nodes share, each with its own workspace.
+type Host[W Workspace] struct {
 	clock   *linkmodel.Clock
 	tasks   chan task[W]
 	threads sync.WaitGroup
@@ -33,16 +39,16 @@ type finished struct {
 }
 
 // NewHost starts the threads. Until Close, it also raises GOMAXPROCS and spaces out garbage collection.
-func NewHost[W any](clock *linkmodel.Clock, newWorkspace func() W) *Host[W] {
+func NewHost[W Workspace](clock *linkmodel.Clock, newWorkspace func() W) *Host[W] {
 	h := &Host[W]{clock: clock, tasks: make(chan task[W]), restore: prepareRuntime()}
 	for _, core := range allowedCores() {
 		workspace := newWorkspace()
 		h.threads.Go(func() {
 			onBackgroundThread(core, func() {
 				for task := range h.tasks {
-					before := threadCPU()
+					before := threadCPU() + workspace.ExternalCPU()
 					err := task.work(workspace)
-					task.done <- finished{cpu: threadCPU() - before, err: err}
+					task.done <- finished{cpu: threadCPU() + workspace.ExternalCPU() - before, err: err}
 				}
 			})
 		})

@@ -17,6 +17,8 @@ type Job struct {
 	Queued, Started, Done time.Duration
 	// CPU is the thread CPU time that the work took on this host.
 	CPU time.Duration
+	// Cost is how long the job should hold its processor, at that processor's speed.
+	Cost time.Duration
 }
 
 // Usage is what a node's processors have done.
@@ -28,19 +30,21 @@ type Usage struct {
 }
 
 // Processors is one node's processors and their first-come queue. It is safe for concurrent use.
-type Processors[W any] struct {
+type Processors[W Workspace] struct {
 	host  *Host[W]
 	free  *semaphore.Weighted
 	limit int
+	speed float64
 
 	mu      sync.Mutex
 	present int // jobs running or waiting
 	usage   Usage
 }
 
-// NewProcessors returns count processors, for which up to queue jobs may wait.
-func (h *Host[W]) NewProcessors(count, queue int) *Processors[W] {
-	p := &Processors[W]{host: h, free: semaphore.NewWeighted(int64(count))}
+// NewProcessors returns count processors, for which up to queue jobs may wait. A job takes its CPU time divided
+// by speed. A speed above the clock's dilation cannot be kept up, and shows as stalls.
+func (h *Host[W]) NewProcessors(count, queue int, speed float64) *Processors[W] {
+	p := &Processors[W]{host: h, speed: speed, free: semaphore.NewWeighted(int64(count))}
 	if count > 0 {
 		p.limit = count + queue
 	}
@@ -49,6 +53,18 @@ func (h *Host[W]) NewProcessors(count, queue int) *Processors[W] {
 
 // Run waits for a processor and does the work on it. If ctx ends while the job waits, the work is not done.
 func (p *Processors[W]) Run(ctx context.Context, work func(W) error) (Job, error) {
+	return p.occupy(ctx, func(job *Job) (cost time.Duration, err error) {
+		job.CPU, err = p.host.run(ctx, work)
+		return job.CPU, err
+	})
+}
+
+// Hold does no work, but keeps a processor for as long as work of that calibrated CPU time would.
+func (p *Processors[W]) Hold(ctx context.Context, calibrated time.Duration) (Job, error) {
+	return p.occupy(ctx, func(*Job) (time.Duration, error) { return calibrated, nil })
+}
+
+func (p *Processors[W]) occupy(ctx context.Context, work func(*Job) (time.Duration, error)) (Job, error) {
 	clock := p.host.clock
 	job := Job{Queued: clock.Now()}
 	if !p.enter() {
@@ -61,14 +77,14 @@ func (p *Processors[W]) Run(ctx context.Context, work func(W) error) (Job, error
 	defer p.free.Release(1)
 
 	job.Started = clock.Now()
-	var err error
-	job.CPU, err = p.host.run(ctx, work)
-	// On a dilated clock the work seems quicker than it is. Holding the processor for its CPU time undoes that.
+	cost, err := work(&job)
+	job.Cost = time.Duration(float64(cost) / p.speed)
+	// The work is over too soon if the processor is slow or the clock is dilated. Holding on undoes that.
 	if err == nil {
-		err = clock.SleepUntil(ctx, job.Started+job.CPU)
+		err = clock.SleepUntil(ctx, job.Started+job.Cost)
 	}
 	job.Done = clock.Now()
-	p.host.stalls.Record(job.Done - job.Started - job.CPU)
+	p.host.stalls.Record(job.Done - job.Started - job.Cost)
 	return job, err
 }
 
@@ -88,7 +104,7 @@ func (p *Processors[W]) leave(job *Job) {
 	defer p.mu.Unlock()
 	p.present--
 	p.usage.Busy += job.Done - job.Started
-	if job.CPU > 0 {
+	if job.Cost > 0 {
 		p.usage.Jobs++
 		p.usage.CPU += job.CPU
 	}

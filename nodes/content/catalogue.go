@@ -73,6 +73,18 @@ func (c Catalogue) Pairs(view Item, maxDistance int) []Pair {
 	return pairs
 }
 
+// Distance returns how far apart the two references of a view are, by way of the view.
+func (c Catalogue) Distance(before, view, after Item) int {
+	steps := func(from, to, count int) int {
+		if c.Wrap {
+			return (to - from + count) % count
+		}
+		return max(to-from, from-to)
+	}
+	along := func(a, b Item) int { return steps(a.Row, b.Row, c.Rows) + steps(a.Column, b.Column, c.Columns) }
+	return min(along(before, view)+along(view, after), along(after, view)+along(view, before))
+}
+
 // span returns the two ends of a stretch of an axis, and whether the axis has room for it.
 func (c Catalogue) span(start, distance, count int) (first, last int, ok bool) {
 	if !c.Wrap {

@@ -33,6 +33,9 @@ func TestPairs(t *testing.T) {
 	} {
 		var got []ends
 		for _, p := range test.grid.Pairs(test.view, test.maxDistance) {
+			if distance := test.grid.Distance(p.After, test.view, p.Before); distance != p.Distance {
+				t.Errorf("%s: Distance is %d for %+v", name, distance, p)
+			}
 			got = append(got, ends{p.Before.Row, p.Before.Column, p.After.Row, p.After.Column})
 		}
 		if !slices.Equal(got, test.want) {

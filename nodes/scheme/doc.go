@@ -4,8 +4,8 @@
 // an [Agent]. A request reaches its cell's agent first, which either returns a [Plan] or passes it to the core's.
 // An agent sees only its node's [Knowledge], so whatever it knows of another node has crossed a link.
 //
-// A plan is a tree of [Step] values: read this item there, relay it through here and keep a copy, synthesise or
-// transcode on that node. Nodes carry it out. When a step fails, because the directory was stale or a compute
+// A plan is a tree of [Step] values: read this item there, relay it through here and keep a copy, synthesise, transcode or
+// render on that node. Nodes carry it out. When a step fails, because the directory was stale or a compute
 // queue was full, the agents are asked again with that source hidden.
 //
 // To add a scheme, in this module or another, pass a [Definition] to [Register].

@@ -28,6 +28,8 @@ type Node struct {
 	Role       Role
 	Cache      unit.Size
 	Processors int
+	// Speed is that of each processor, against a core of the host.
+	Speed float64
 }
 
 // Path is the configured wired route from one node to another, as it stood at the start of the run.

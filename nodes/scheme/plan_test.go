@@ -11,7 +11,7 @@ import (
 )
 
 func TestCheckNamesWhatIsWrong(t *testing.T) {
-	catalogue := content.Catalogue{Videos: 1, Segments: 1, Rows: 3, Columns: 3, Levels: make([]content.Resolution, 2)}
+	catalogue := content.Catalogue{Kind: content.Views, Videos: 1, Segments: 1, Rows: 3, Columns: 3, Levels: make([]content.Resolution, 2)}
 	view := content.Item{Row: 1, Column: 1}
 	read := func(row, column, level int) scheme.Step {
 		return scheme.Read(st.Core, content.Item{Row: row, Column: column, Level: level})
@@ -52,5 +52,35 @@ func TestHiddenSourcesComeBack(t *testing.T) {
 	known.Apply(scheme.Report{Node: st.Peer, Removed: []content.Item{item}})
 	if got := known.Holders(item); !slices.Equal(got, []scheme.NodeID{st.Cell}) || known.IdleProcessors(st.Peer) != 1 {
 		t.Errorf("afterwards the holders are %v", got)
+	}
+}
+
+func TestCheckOfAViewport(t *testing.T) {
+	catalogue := content.Catalogue{Kind: content.Tiles, Videos: 1, Segments: 1, Rows: 1, Columns: 3, Levels: make([]content.Resolution, 2)}
+	a, aPlus, b := content.Item{}, content.Item{Level: 1}, content.Item{Column: 1}
+	request := scheme.Request{UE: st.UE, Cell: st.Cell, Tiles: []content.Item{a, aPlus, b}, Pose: content.Pose{Yaw: 10}}
+	render := func(node scheme.NodeID, tiles ...content.Item) scheme.Step {
+		step := scheme.Render(node, request)
+		for _, tile := range tiles {
+			step.Inputs = append(step.Inputs, scheme.Read(node, tile))
+		}
+		return step
+	}
+	for _, test := range []struct {
+		want  string
+		parts []scheme.Step
+	}{
+		{"", []scheme.Step{render(st.Cell, a, aPlus), render(st.Core, b).To(st.Cell)}},
+		{"", []scheme.Step{scheme.Read(st.Cell, a), render(st.Peer, b)}},
+		{"lacks", []scheme.Step{render(st.Cell, a, aPlus)}},
+		{"parts it from", []scheme.Step{render(st.Cell, a, b), scheme.Read(st.Cell, aPlus)}},
+		{"twice", []scheme.Step{render(st.Cell, a, b), render(st.Peer, b)}},
+		{"end at a cell", []scheme.Step{render(st.Core, a, b)}},
+		{"cannot be kept", []scheme.Step{render(st.Core, a, b).To(st.Cell).Kept()}},
+	} {
+		err := scheme.Plan{Parts: test.parts}.Check(request, st.Network(), catalogue)
+		if test.want == "" && err != nil || test.want != "" && (err == nil || !strings.Contains(err.Error(), test.want)) {
+			t.Errorf("got %v, want %q", err, test.want)
+		}
 	}
 }

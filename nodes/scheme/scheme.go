@@ -1,6 +1,8 @@
 package scheme
 
 import (
+	"context"
+	"iter"
 	"time"
 
 	"github.com/vremu/vremu/linkmodel/unit"
@@ -30,12 +32,23 @@ type Placer interface {
 	Placement(node NodeID) []content.Item
 }
 
-// Request is a UE's wish for one item. A viewport of several tiles is several requests.
+// Reporter is a [Scheme] with figures of its own, such as a bound or a gap. It is asked once, after the run.
+type Reporter interface {
+	// Report returns finite figures by snake_case name, and sentences that say how to read them.
+	Report() (figures map[string]float64, notes []string)
+}
+
+// Request is a UE's wish for one item, or for a viewport.
 type Request struct {
 	UE   NodeID
 	Cell NodeID // the cell that the request came through
+	// Item is what is wanted. For a viewport it gives only the video and the segment.
 	Item content.Item
+	// Tiles is nil unless a viewport is wanted. It holds every layer of every tile that the viewport still needs.
+	Tiles []content.Item
+	Pose  content.Pose
 	// Time is when the request reached the deciding node, from the start of the run.
+	// It is negative during a warm-up.
 	Time time.Duration
 	// Attempt counts the plans that have already failed for this request.
 	Attempt int
@@ -47,7 +60,42 @@ type Setup struct {
 	Catalogue content.Catalogue
 	// SizeOf returns the bytes that an item takes in a cache or on the wire.
 	SizeOf func(content.Item) unit.Size
+	// Cost returns the calibrated CPU time of a step that computes, at speed 1.
+	Cost func(Step) time.Duration
+	// PartSize returns the calibrated size of the part of a viewport that is rendered from some tiles.
+	PartSize func(content.Pose, []content.Item) unit.Size
+	// Radio holds, by UE, its radio links at the start, the serving cell's first.
+	Radio map[NodeID][]Bearer
+	// Ladder holds the bit rate of each level.
+	Ladder []unit.Rate
+	// SegmentDuration is how long a segment plays, and Budget the MTP that a request should stay within.
+	SegmentDuration, Budget time.Duration
+	// Oracle is for offline schemes and those that are given the popularity. Results say what was asked of it.
+	Oracle Oracle
+	// Context ends when the user interrupts. A long solve should then keep the best that it has.
+	Context context.Context
+	// Progress reports the share of a long solve that is over.
+	Progress func(done float64)
 	// Settings holds the scenario's values as text; read them with [Setting.In].
 	Settings map[string]string
 	Seed     uint64
+}
+
+// Bearer is a UE's radio link to a cell.
+type Bearer struct {
+	Cell NodeID
+	// Down and Up are the modelled rates with the cell to itself; 0 in outage.
+	Down, Up unit.Rate
+}
+
+// Oracle tells what no node could know. Call it only while the scheme is being set up.
+type Oracle struct {
+	// VideoShare returns the share of viewings that a video gets.
+	VideoShare func(video int) float64
+	// Demand returns how many requests a second one UE is expected to make that need an item. For a tile it uses
+	// the predicted, not the true, chance of being in the viewport. The rungs of a segment count alike.
+	Demand func(content.Item) float64
+	// Requests returns every request of the warm-up and the run, in the order that they are due, with that time
+	// and the cell that then serves the UE. It fails for a player, whose requests depend on the answers.
+	Requests func() (iter.Seq[Request], error)
 }

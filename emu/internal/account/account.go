@@ -13,6 +13,9 @@ import (
 	"github.com/vremu/vremu/nodes/scheme"
 )
 
+// TimedOut is the error of a request that outlasted workload.timeout.
+const TimedOut = "timed out"
+
 // Display is a UE's screen. Each has its own phase.
 type Display struct {
 	period, phase time.Duration
@@ -39,15 +42,22 @@ func Complete(record *result.Record, delivery nodes.Delivery, cell scheme.NodeID
 		ComputeQueue: stages.ComputeQueue, Compute: stages.Compute, Downlink: stages.Downlink, Decode: stages.Decode,
 		DisplayWait: record.MTP - toPicture.Round(time.Microsecond),
 	}
-	record.Outcome, record.Sources = outcome(delivery, cell, network), sources(delivery.Sources, network)
+	record.Outcome, record.Sources = outcome(delivery, cell, network), sources(delivery.Sources, network, record.Tiles > 0)
 	if delivery.Op != "" {
 		record.ComputedAt = network.Nodes[delivery.ComputedAt].Name
 	}
 	record.Shared, record.Fallbacks, record.Bytes = delivery.Shared, delivery.Fallbacks, delivery.Size
+	record.Distance = delivery.Distance
+	for _, source := range delivery.Sources {
+		if record.Tiles > 0 && source != network.Origin {
+			record.TileHits++
+		}
+	}
 	record.ComputeCPU, record.DecodeCPU = delivery.ComputeCPU, delivery.DecodeCPU
 }
 
 // outcome counts whatever touched the origin as an origin fetch, computed on or not.
+// A viewport counts by the farthest of its tiles.
 func outcome(delivery nodes.Delivery, cell scheme.NodeID, network *scheme.Network) result.Outcome {
 	switch {
 	case slices.Contains(delivery.Sources, network.Origin):
@@ -56,16 +66,16 @@ func outcome(delivery nodes.Delivery, cell scheme.NodeID, network *scheme.Networ
 		return result.Synthesised
 	case delivery.Op == scheme.OpTranscode:
 		return result.Transcoded
-	case delivery.Sources[0] == cell:
-		return result.CellHit
-	case delivery.Sources[0] == network.Core:
+	case slices.ContainsFunc(delivery.Sources, func(id scheme.NodeID) bool { return id != cell && id != network.Core }):
+		return result.PeerHit
+	case slices.Contains(delivery.Sources, network.Core):
 		return result.CoreHit
 	default:
-		return result.PeerHit
+		return result.CellHit
 	}
 }
 
-func sources(read []scheme.NodeID, network *scheme.Network) string {
+func sources(read []scheme.NodeID, network *scheme.Network, distinct bool) string {
 	if len(read) == 1 {
 		return string(network.Nodes[read[0]].Role)
 	}
@@ -73,6 +83,8 @@ func sources(read []scheme.NodeID, network *scheme.Network) string {
 	for i, id := range read {
 		roles[i] = string(network.Nodes[id].Role)
 	}
-	slices.Sort(roles)
+	if slices.Sort(roles); distinct {
+		roles = slices.Compact(roles)
+	}
 	return strings.Join(roles, "+")
 }

@@ -25,8 +25,8 @@ type Load struct {
 
 // FromReport converts a report. Rates are cut to whole bits per second.
 func FromReport(r scheme.Report) Report {
-	report := Report{Node: r.Node, Removed: convert(r.Removed, FromItem), Added: convert(r.Added, FromItem), Load: (*Load)(r.Load)}
-	report.Radio = convert(r.Radio, func(reading scheme.RadioReading) [3]int64 {
+	report := Report{Node: r.Node, Removed: Each(r.Removed, FromItem), Added: Each(r.Added, FromItem), Load: (*Load)(r.Load)}
+	report.Radio = Each(r.Radio, func(reading scheme.RadioReading) [3]int64 {
 		return [3]int64{int64(reading.UE), int64(reading.Throughput), int64(reading.Achievable)}
 	})
 	return report
@@ -35,16 +35,16 @@ func FromReport(r scheme.Report) Report {
 // Scheme converts it back.
 func (r Report) Scheme() scheme.Report {
 	report := scheme.Report{
-		Node: r.Node, Removed: convert(r.Removed, Item.Content), Added: convert(r.Added, Item.Content), Load: (*scheme.Load)(r.Load),
+		Node: r.Node, Removed: Each(r.Removed, Item.Content), Added: Each(r.Added, Item.Content), Load: (*scheme.Load)(r.Load),
 	}
-	report.Radio = convert(r.Radio, func(reading [3]int64) scheme.RadioReading {
+	report.Radio = Each(r.Radio, func(reading [3]int64) scheme.RadioReading {
 		return scheme.RadioReading{UE: scheme.NodeID(reading[0]), Throughput: unit.Rate(reading[1]), Achievable: unit.Rate(reading[2])}
 	})
 	return report
 }
 
-// convert keeps the difference between a nil slice and an empty one.
-func convert[From, To any](values []From, one func(From) To) []To {
+// Each converts a slice. It keeps the difference between a nil slice and an empty one.
+func Each[From, To any](values []From, one func(From) To) []To {
 	if values == nil {
 		return nil
 	}

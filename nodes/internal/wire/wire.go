@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
 )
@@ -45,7 +46,7 @@ func (h Header[T]) Get(header http.Header) (value T, present bool, err error) {
 func Text[T any](value T) string {
 	text, err := json.Marshal(value)
 	if err != nil {
-		panic(err) // they hold only integers, plain strings and booleans
+		panic(err) // they hold only finite numbers, plain strings and booleans
 	}
 	return string(text)
 }
@@ -61,11 +62,30 @@ func (i Item) Content() content.Item {
 	return content.Item{Video: i[0], Segment: i[1], Row: i[2], Column: i[3], Level: i[4]}
 }
 
+// Pose is a [content.Pose].
+type Pose [6]float64
+
+// FromPose converts a pose.
+func FromPose(p content.Pose) Pose {
+	return Pose{float64(p.Yaw), float64(p.Pitch), float64(p.Roll), float64(p.X), float64(p.Y), float64(p.Z)}
+}
+
+// Content converts it back.
+func (p Pose) Content() content.Pose {
+	return content.Pose{
+		Yaw: content.Degrees(p[0]), Pitch: content.Degrees(p[1]), Roll: content.Degrees(p[2]),
+		X: unit.Metres(p[3]), Y: unit.Metres(p[4]), Z: unit.Metres(p[5]),
+	}
+}
+
 // Ask is a request on its way up to a node that can plan it.
 type Ask struct {
 	UE       scheme.NodeID `json:"ue"`
 	Cell     scheme.NodeID `json:"cell"`
 	Failures []Failure     `json:"failed,omitempty"`
+	// Tiles and Pose are set for a viewport.
+	Tiles []Item `json:"tiles,omitempty"`
+	Pose  Pose   `json:"pose,omitzero"`
 }
 
 // Failure is a [scheme.Failure].
@@ -89,11 +109,12 @@ type Step struct {
 	Item   Item             `json:"item"`
 	Inputs []Step           `json:"in,omitempty"`
 	Keep   bool             `json:"keep,omitempty"`
+	Pose   Pose             `json:"pose,omitzero"`
 }
 
 // FromStep converts a step and those below it.
 func FromStep(s scheme.Step) Step {
-	step := Step{Node: s.Node, Op: s.Op, Item: FromItem(s.Item), Keep: s.Keep}
+	step := Step{Node: s.Node, Op: s.Op, Item: FromItem(s.Item), Keep: s.Keep, Pose: FromPose(s.Pose)}
 	for _, input := range s.Inputs {
 		step.Inputs = append(step.Inputs, FromStep(input))
 	}
@@ -102,7 +123,7 @@ func FromStep(s scheme.Step) Step {
 
 // Scheme converts it back.
 func (s Step) Scheme() scheme.Step {
-	step := scheme.Step{Node: s.Node, Op: s.Op, Item: s.Item.Content(), Keep: s.Keep}
+	step := scheme.Step{Node: s.Node, Op: s.Op, Item: s.Item.Content(), Keep: s.Keep, Pose: s.Pose.Content()}
 	for _, input := range s.Inputs {
 		step.Inputs = append(step.Inputs, input.Scheme())
 	}
@@ -133,4 +154,6 @@ type Job struct {
 	Queued  time.Duration    `json:"queued"`
 	Started time.Duration    `json:"started"`
 	Done    time.Duration    `json:"done"`
+	// Distance is that between the references of a synthesis.
+	Distance int `json:"distance,omitempty"`
 }

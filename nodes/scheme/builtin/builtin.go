@@ -1,16 +1,10 @@
-// Package builtin registers the schemes that ship with vremu. Import it for that effect.
+// Package builtin registers the schemes that ship with vremu, one file per family. Import it for that effect.
 package builtin
 
-import (
-	"github.com/vremu/vremu/nodes/scheme"
-	"github.com/vremu/vremu/nodes/scheme/internal/generic"
-	"github.com/vremu/vremu/nodes/scheme/internal/raven"
-)
+import "github.com/vremu/vremu/nodes/scheme"
 
-func init() {
-	scheme.Register(generic.None())
-	scheme.Register(generic.LRU())
-	scheme.Register(generic.LFU())
-	scheme.Register(generic.SynthesisLFU())
-	scheme.Register(raven.JCCP())
+func register(definitions ...scheme.Definition) {
+	for _, definition := range definitions {
+		scheme.Register(definition)
+	}
 }

@@ -63,23 +63,26 @@ func (c cooperative) Agent(known *scheme.Knowledge) scheme.Agent {
 func (c *cooperative) Policy() cache.Policy { return c.newPolicy() }
 
 func (c *cooperative) Plan(request scheme.Request) scheme.Plan {
-	item, cell, core := request.Item, request.Cell, c.Network.Core
-	if c.known.Self() != core {
-		if c.known.Holds(cell, item) {
-			return scheme.Plan{Deliver: scheme.Read(cell, item)}
-		}
-		return scheme.Plan{}
-	}
-	if c.known.Holds(core, item) {
-		return scheme.Plan{Deliver: scheme.Read(core, item).To(cell).Kept()}
+	return planBy(request, c.known, c.source)
+}
+
+func (c *cooperative) source(cell scheme.NodeID, item content.Item) (scheme.Step, bool) {
+	core := c.Network.Core
+	switch {
+	case c.known.Holds(cell, item):
+		return scheme.Read(cell, item), true
+	case c.known.Self() != core:
+		return scheme.Step{}, false
+	case c.known.Holds(core, item):
+		return scheme.Read(core, item).To(cell).Kept(), true
 	}
 	if peer, _, ok := c.known.Nearest(cell, item, c.SizeOf(item)); ok {
-		return scheme.Plan{Deliver: scheme.Read(peer, item).To(cell).Kept()}
+		return scheme.Read(peer, item).To(cell).Kept(), true
 	}
 	if step, ok := c.synthesis(item); ok {
-		return scheme.Plan{Deliver: step.To(cell)}
+		return step.To(cell), true
 	}
-	return scheme.Plan{Deliver: scheme.Read(c.Network.Origin, item).To(core).Kept().To(cell).Kept()}
+	return scheme.Read(c.Network.Origin, item).To(core).Kept().To(cell).Kept(), true
 }
 
 // synthesis returns the quickest way to make a view from the closest cached pair that beats the origin.

@@ -2,6 +2,7 @@ package generic
 
 import (
 	"github.com/vremu/vremu/nodes/cache"
+	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
 )
 
@@ -16,19 +17,21 @@ func None() scheme.Definition {
 
 type originOnly struct {
 	network *scheme.Network
-	self    scheme.NodeID
+	known   *scheme.Knowledge
 }
 
 func (o originOnly) Agent(known *scheme.Knowledge) scheme.Agent {
-	o.self = known.Self()
+	o.known = known
 	return o
 }
 
 func (originOnly) Policy() cache.Policy { return cache.NewLRU() }
 
 func (o originOnly) Plan(request scheme.Request) scheme.Plan {
-	if o.self != o.network.Core {
-		return scheme.Plan{}
-	}
-	return scheme.Plan{Deliver: scheme.Read(o.network.Origin, request.Item).To(o.network.Core).To(request.Cell)}
+	return planBy(request, o.known, func(cell scheme.NodeID, item content.Item) (scheme.Step, bool) {
+		if o.known.Self() != o.network.Core {
+			return scheme.Step{}, false
+		}
+		return scheme.Read(o.network.Origin, item).To(o.network.Core).To(cell), true
+	})
 }

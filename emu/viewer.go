@@ -1,0 +1,156 @@
+package emu
+
+import (
+	"context"
+	"errors"
+	"image"
+	"sync/atomic"
+	"time"
+
+	"github.com/vremu/vremu/emu/internal/account"
+	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/emu/scenario"
+	"github.com/vremu/vremu/emu/workload"
+	"github.com/vremu/vremu/emu/workload/player"
+	"github.com/vremu/vremu/linkmodel"
+	"github.com/vremu/vremu/nodes"
+	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+var errTimedOut = errors.New(account.TimedOut)
+
+// viewer is one UE's person.
+type viewer struct {
+	*audience
+	id      scheme.NodeID
+	name    string
+	display account.Display
+	headset *nodes.Headset    // for tiles
+	session *workload.Session // for a player
+
+	sequence int
+	// segment is the one that the viewer should be seeing.
+	segment atomic.Pointer[content.Item]
+
+	// These are read once the viewer has ended.
+	played      player.Report
+	warps       result.Samples
+	missedWarps int
+}
+
+// look is an open loop: each request is issued when its pose is due, whatever has become of the ones before.
+func (v *viewer) look(issuing, finishing context.Context) {
+	abandonPrevious := func() {}
+	for request := range v.bed.workload.Requests(v.name) {
+		if !v.sleepUntil(issuing, request.Due) {
+			return
+		}
+		if v.bed.scenario.Workload.Abandon {
+			abandonPrevious()
+		}
+		abandonPrevious = v.ask(finishing, request, func(result.Record) {})
+	}
+}
+
+// play is a closed loop: the player asks for a segment once it has the one before, and room for another.
+func (v *viewer) play(issuing, finishing context.Context) {
+	end := v.bed.scenario.Duration
+	issuing, stop := context.WithTimeout(issuing, v.bed.clock.Wall(end-v.now()))
+	defer stop()
+	defer func() {
+		v.sleepUntil(issuing, end)
+		v.played = v.session.Report(min(v.now(), end))
+	}()
+	for request := v.session.Next(0); request.Due < end && v.sleepUntil(issuing, request.Due); request = v.session.Next(v.now()) {
+		ended := make(chan result.Record, 1)
+		v.ask(finishing, request, func(record result.Record) { ended <- record })
+		select {
+		case record := <-ended:
+			v.session.Ended(v.now(), record)
+		case <-issuing.Done():
+			return
+		}
+	}
+}
+
+// ask issues a request, and returns the function that abandons it.
+func (v *viewer) ask(finishing context.Context, request workload.Request, then func(result.Record)) (abandon func()) {
+	s := v.bed.scenario
+	wish := nodes.Wish{Item: request.Item, Tiles: request.Tiles, Pose: request.Pose, Due: v.start + request.Due}
+	v.bed.clock.Do(func(time.Duration, *linkmodel.Network) {
+		wish.Cell = v.bed.fabric.Serving(v.id)
+		if s.Workload.Rung == scenario.RadioRung && s.Content.Kind == content.Ladder && v.session == nil {
+			wish.Item.Level = workload.RungFor(v.bed.fabric.Share(v.id), v.bed.ladder)
+		}
+	})
+	v.segment.Store(&request.Item)
+	record := result.Record{
+		UE: v.name, Sequence: v.sequence, Cell: v.bed.fabric.Name(wish.Cell), Item: wish.Item, Tiles: len(wish.Tiles), Due: request.Due,
+		Calibrated: v.bed.costs != nil,
+	}
+	v.sequence++
+	end := func(ended endedRequest) {
+		then(ended.record)
+		v.records.ended <- ended
+	}
+	if v.outstanding.Load() >= maxOutstanding {
+		v.shed.Add(1)
+		record.Status, record.Error = result.Failed, "the emulator had too many requests under way"
+		end(endedRequest{record: record})
+		return func() {}
+	}
+	ctx, abandon := context.WithTimeoutCause(finishing, v.bed.clock.Wall(request.Due+s.Workload.Timeout-v.now()), errTimedOut)
+	v.outstanding.Add(1)
+	v.requests.Go(func() {
+		defer v.outstanding.Add(-1)
+		defer abandon()
+		end(v.watch(ctx, wish, record))
+	})
+	return abandon
+}
+
+func (v *viewer) watch(ctx context.Context, wish nodes.Wish, record result.Record) endedRequest {
+	v.lateness.Record(v.bed.clock.Now() - wish.Due)
+	ended := endedRequest{record: record}
+	if v.wantPictures {
+		wish.Inspect = func(picture *image.YCbCr) { ended.picture = picture }
+	}
+	watch := v.bed.cluster.Node(v.id).Watch
+	if v.headset != nil {
+		watch = v.headset.Watch
+	}
+	switch delivery, err := watch(ctx, wish); {
+	case err == nil:
+		account.Complete(&ended.record, delivery, wish.Cell, v.bed.fabric.Network, v.display)
+		v.samples.delivered(ended.record, delivery.Payload)
+	case errors.Is(context.Cause(ctx), errTimedOut):
+		ended.record.Status, ended.record.Error = result.Failed, errTimedOut.Error()
+	case ctx.Err() != nil || errors.Is(err, nodes.ErrDeclined):
+		ended.record.Status = result.Cancelled
+	default:
+		ended.record.Status, ended.record.Error = result.Failed, err.Error()
+	}
+	return ended
+}
+
+// warp reprojects the newest pixels to the newest pose, at the display's warp rate.
+func (v *viewer) warp(ctx context.Context) {
+	s, path := v.bed.scenario, v.bed.workload.Head(v.name)
+	period, sampleAt := s.Display.Warp.Period(), v.samples.period/2
+	for due := v.display.Refresh(0); due < s.Duration && v.sleepUntil(ctx, due); due += period {
+		pose := path.At(due)
+		job, err := v.headset.Warp(ctx, pose)
+		if err != nil {
+			continue
+		}
+		v.warps.Add(job.Done - v.start - due)
+		if due >= sampleAt {
+			v.samples.displayed(shownFrame{ue: v.name, at: due, item: *v.segment.Load(), pose: pose, picture: v.headset.Shown()})
+			sampleAt += v.samples.period
+		}
+		for ; due+period < job.Done-v.start; due += period {
+			v.missedWarps++
+		}
+	}
+}

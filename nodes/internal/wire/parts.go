@@ -1,0 +1,64 @@
+package wire
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+)
+
+// The answer for a viewport is a series of messages, each a line of JSON and perhaps a payload.
+// The first holds the plan, and the others its parts in the order in which they were ready.
+
+// maxPayload is above the largest frame that a scenario allows.
+const maxPayload = 1 << 30
+
+// Message is one of the series.
+type Message struct {
+	// Plan holds the parts. For a UE it is cut down to what the UE needs to know.
+	Plan []Part `json:"plan,omitempty"`
+
+	Index int   `json:"part,omitempty"` // into the plan
+	Trace Trace `json:"trace,omitzero"`
+	// Failure or Error says why the part has no payload.
+	Failure *Failure `json:"failure,omitempty"`
+	Error   string   `json:"error,omitempty"`
+	Size    int      `json:"size,omitempty"`
+	Payload []byte   `json:"-"`
+}
+
+// Part is a part of a viewport's plan.
+type Part struct {
+	// Tiles indexes the ask's tiles. Rendered is false for a tile that is sent as it is.
+	Tiles    []int `json:"tiles"`
+	Rendered bool  `json:"rendered,omitempty"`
+	// Step is left out if the part follows in this answer and the asker has nothing to do with it but use it.
+	Step *Step `json:"step,omitempty"`
+	// Follows means that the sender's share of the part comes in this answer.
+	Follows bool `json:"follows,omitempty"`
+}
+
+// Write sends a message.
+func (m Message) Write(w io.Writer) error {
+	m.Size = len(m.Payload)
+	_, err := w.Write(slices.Concat([]byte(Text(m)+"\n"), m.Payload))
+	return err
+}
+
+// ReadMessage receives one.
+func ReadMessage(r *bufio.Reader) (m Message, err error) {
+	line, err := r.ReadBytes('\n')
+	if err == nil {
+		err = json.Unmarshal(line, &m)
+	}
+	if err != nil {
+		return m, err
+	}
+	if m.Size < 0 || m.Size > maxPayload {
+		return m, fmt.Errorf("a part claims to have %d bytes", m.Size)
+	}
+	m.Payload = make([]byte, m.Size)
+	_, err = io.ReadFull(r, m.Payload)
+	return m, err
+}

@@ -1,0 +1,5 @@
+package builtin
+
+import "github.com/vremu/vremu/nodes/scheme/internal/generic"
+
+func init() { register(generic.None(), generic.LRU(), generic.LFU(), generic.SynthesisLFU()) }

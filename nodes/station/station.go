@@ -1,0 +1,137 @@
+// Package station is the deciding half of a cell or the core: its agent, what it knows, and which items its cache
+// holds. Every engine drives the same stations, so a scheme behaves alike in each, and one engine can hand its
+// stations on to another.
+package station
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/vremu/vremu/linkmodel/unit"
+	"github.com/vremu/vremu/nodes/cache"
+	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+// MaxAttempts bounds the plans that one request may try.
+const MaxAttempts = 8
+
+// Station is not safe for concurrent use. A scheme's panic passes through its methods.
+type Station struct {
+	// Announce, if set, is given each piece of news about the node, for the core.
+	Announce func(scheme.Report)
+
+	id        scheme.NodeID
+	setup     scheme.Setup
+	agent     scheme.Agent
+	known     *scheme.Knowledge
+	store     *cache.Store
+	load      scheme.Load
+	evictions int
+}
+
+// New returns the stations of a network by node, nil for nodes that have none. Caches hold what the scheme places,
+// and the core's directory lists it.
+func New(caching scheme.Scheme, setup scheme.Setup) ([]*Station, error) {
+	network := setup.Network
+	stations := make([]*Station, len(network.Nodes))
+	for _, id := range append([]scheme.NodeID{network.Core}, network.Cells...) {
+		s := &Station{id: id, setup: setup, known: scheme.NewKnowledge(id, network)}
+		s.agent = caching.Agent(s.known)
+		s.store = cache.NewStore(network.Nodes[id].Cache, s.agent.Policy())
+		if stations[id] = s; id != network.Core {
+			s.Announce = stations[network.Core].Hear
+		}
+		if placer, ok := caching.(scheme.Placer); ok {
+			if err := s.place(placer.Placement(id)); err != nil {
+				return nil, fmt.Errorf("the scheme's placement at %s: %w", network.Nodes[id].Name, err)
+			}
+		}
+		s.Announce = nil
+	}
+	return stations, nil
+}
+
+func (s *Station) place(items []content.Item) error {
+	for _, item := range items {
+		if !s.setup.Catalogue.Contains(item) {
+			return fmt.Errorf("%s is not in the catalogue", item.Path())
+		}
+		if s.Offer(item, s.setup.SizeOf(item)); s.evictions > 0 || !s.known.Holds(s.id, item) {
+			return fmt.Errorf("%s does not fit, or the policy refused it", item.Path())
+		}
+	}
+	return nil
+}
+
+// Plan asks the agent, with the sources that have failed the request hidden. An error is a bug in the scheme.
+func (s *Station) Plan(request scheme.Request, failures []scheme.Failure) (scheme.Plan, error) {
+	request.Attempt = len(failures)
+	s.known.Hide(failures)
+	plan := s.agent.Plan(request)
+	s.known.Hide(nil)
+	if !plan.Decided() && s.id != s.setup.Network.Core {
+		return plan, nil
+	}
+	return plan, plan.Check(request, s.setup.Network, s.setup.Catalogue)
+}
+
+// Use reports whether the cache holds an item, and counts the read.
+func (s *Station) Use(item content.Item) bool { return s.store.Use(item) }
+
+// Offer gives the cache the chance to keep an item.
+func (s *Station) Offer(item content.Item, size unit.Size) (admitted bool, evicted []content.Item) {
+	if admitted, evicted = s.store.Offer(cache.Entry{Item: item, Size: size}); admitted {
+		s.evictions += len(evicted)
+		s.announce(scheme.Report{Removed: evicted, Added: []content.Item{item}})
+	}
+	return admitted, evicted
+}
+
+// JobArrived notes a job that now waits for, or holds, one of the node's processors.
+func (s *Station) JobArrived() {
+	s.load.Jobs++
+	s.announce(scheme.Report{Load: new(s.load)})
+}
+
+// JobLeft notes its end, and how long it held the processor; 0 if it did not complete.
+func (s *Station) JobLeft(op scheme.Operation, cost time.Duration) {
+	if s.load.Jobs--; cost > 0 {
+		s.load = s.load.WithCost(op, cost)
+	}
+	s.announce(scheme.Report{Load: new(s.load)})
+}
+
+// SetRadio gives a cell its RNI feed's latest readings. It announces them only if they have changed.
+func (s *Station) SetRadio(readings []scheme.RadioReading) {
+	if !slices.Equal(readings, s.known.Radio(s.id)) {
+		s.announce(scheme.Report{Radio: append([]scheme.RadioReading{}, readings...)})
+	}
+}
+
+// Hear gives the core a cell's report.
+func (s *Station) Hear(report scheme.Report) { s.known.Apply(report) }
+
+func (s *Station) announce(report scheme.Report) {
+	report.Node = s.id
+	s.known.Apply(report)
+	if s.Announce != nil {
+		s.Announce(report)
+	}
+}
+
+// Directory returns what the station believes that a node's cache holds.
+func (s *Station) Directory(node scheme.NodeID) []content.Item { return s.known.Items(node) }
+
+// Contents is what a cache holds.
+type Contents struct {
+	Items     []content.Item
+	Size      unit.Size
+	Evictions int
+}
+
+// Contents returns what the node's cache holds.
+func (s *Station) Contents() Contents {
+	return Contents{Items: s.store.Items(), Size: s.store.Size(), Evictions: s.evictions}
+}
