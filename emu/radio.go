@@ -2,56 +2,71 @@ package emu
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"github.com/vremu/vremu/linkmodel"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/radio"
+	"github.com/vremu/vremu/radio/rni"
 )
 
-// cellsOfUEs returns the cells that each UE needs a connection to.
-func (t *testbed) cellsOfUEs() map[scheme.NodeID][]scheme.NodeID {
-	cells := map[scheme.NodeID][]scheme.NodeID{}
-	for _, ue := range t.fabric.UEs {
-		cells[ue] = t.fabric.Connected(ue)
+// radioSide is the testbed's state for the radio.
+type radioSide struct {
+	// cellsOf holds the cells that each UE needs a connection to.
+	cellsOf map[scheme.NodeID][]scheme.NodeID
+	api     *rni.Server // nil unless it is asked for
+}
+
+// startRadio routes the UEs' sockets, gives the cells their first readings, and serves the RNI API.
+func (t *testbed) startRadio(o *options) error {
+	t.cellsOf = map[scheme.NodeID][]scheme.NodeID{}
+	t.clock.Do(func(time.Duration, *linkmodel.Network) {
+		for _, ue := range t.fabric.UEs {
+			t.cellsOf[ue] = t.fabric.EverConnected(ue)
+			t.routeUE(ue)
+		}
+		t.fabric.OnReroute(t.routeUE)
+	})
+	if o.rni == nil {
+		t.feedRNI()
+		return nil
 	}
-	return cells
+	return t.serveRNI(o.rni)
+}
+
+// routeUE leads each of a UE's connections over the radio that it has now. That is what carries a request on after
+// a handover: the old cell is then reached through the new one and the wires.
+func (t *testbed) routeUE(ue scheme.NodeID) {
+	for _, cell := range t.cellsOf[ue] {
+		t.route(ue, cell)
+		t.route(cell, ue)
+	}
 }
 
 // feedRNI gives every cell its radio's latest readings.
 func (t *testbed) feedRNI() {
 	for index, cell := range t.fabric.Network.Cells {
 		var readings []scheme.RadioReading
-		t.clock.Do(func(now time.Duration, _ *linkmodel.Network) { readings = t.fabric.Readings(now, index) })
+		var sample radio.Sample
+		t.clock.Do(func(now time.Duration, _ *linkmodel.Network) { readings, sample = t.fabric.Readings(now, index) })
 		t.cluster.Node(cell).ReportRadio(readings)
+		if t.api != nil {
+			t.api.Publish(sample)
+		}
 	}
 }
 
 func (t *testbed) runRadio(ctx context.Context, start time.Duration) {
-	period := t.scenario.Radio.RNIPeriod
-	for next := start + period; t.clock.SleepUntil(ctx, next) == nil; next = max(next+period, t.clock.Now()) {
-		t.feedRNI()
-	}
-}
-
-// radioSide is the testbed's state for the radio.
-type radioSide struct {
-	cellsOf map[scheme.NodeID][]scheme.NodeID
-}
-
-// startRadio routes the UEs' sockets and gives the cells their first readings.
-func (t *testbed) startRadio(*options) error {
-	t.cellsOf = t.cellsOfUEs()
-	t.clock.Do(func(time.Duration, *linkmodel.Network) {
-		for ue, cells := range t.cellsOf {
-			for _, cell := range cells {
-				t.route(ue, cell)
-				t.route(cell, ue)
-			}
+	every := func(period time.Duration, work func()) {
+		for next := start + period; t.clock.SleepUntil(ctx, next) == nil; next = max(next+period, t.clock.Now()) {
+			work()
 		}
-	})
-	t.feedRNI()
-	return nil
+	}
+	var reporting sync.WaitGroup
+	defer reporting.Wait()
+	if t.api != nil {
+		reporting.Go(func() { every(t.scenario.Radio.ReportPeriod, t.reportMeasurements) })
+	}
+	every(t.scenario.Radio.RNIPeriod, t.feedRNI)
 }
-
-// radioOptions is what the caller asks of the radio.
-type radioOptions struct{}

@@ -6,6 +6,7 @@ import (
 	"github.com/vremu/vremu/emu/scenario/internal/document"
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/radio"
 )
 
 // Node is one machine of the network.
@@ -19,14 +20,14 @@ type Node struct {
 	// ComputeQueue is how many jobs may wait for a processor. Further ones are refused.
 	ComputeQueue int
 	Position     Position // cells and UEs
-	// Cell names the cell that serves a UE. Empty means the one with the strongest signal.
-	Cell string
+	// Cell names the cell that serves a UE at the start. Empty means the one with the strongest signal.
+	Cell     string
+	Radio    NodeRadio      // cells and UEs
+	Mobility radio.Mobility // UEs
 }
 
 // Position is a point on the ground.
-type Position struct {
-	X, Y unit.Metres
-}
+type Position = radio.Position
 
 func roleOf(n *Node) string { return string(n.Role) }
 
@@ -38,7 +39,11 @@ var nodeKeys = slices.Concat(table[Node]{
 	field("position", "[0m, 0m]", position, func(n *Node) *Position { return &n.Position }).
 		only("role", roleOf, "cell", "ue"),
 	field("cell", optional, label, func(n *Node) *string { return &n.Cell }).only("role", roleOf, "ue"),
+	field("radio", optional, nodeRadio, func(n *Node) *NodeRadio { return &n.Radio }).only("role", roleOf, "cell", "ue"),
+	mobilityKey.only("role", roleOf, "ue"),
 })
+
+var mobilityKey = field("mobility", optional, mobility, func(n *Node) *radio.Mobility { return &n.Mobility })
 
 var cacheKeys = table[Node]{
 	field("cache", "", quantity(unit.ParseSize, 0, 1_000_000*unit.GB), func(n *Node) *unit.Size { return &n.Cache }).
@@ -62,5 +67,10 @@ var position = converted(pair(quantity(unit.ParseCoordinate, -maxDistance, maxDi
 func checkNode(r *reader, value *document.Value, n Node) {
 	if n.Role == scheme.UE && n.Processors == 0 {
 		r.fail(value.At("processors"), "a UE needs a processor to decode on", "give 1 or more")
+	}
+	for _, k := range siteKeys {
+		if n.Role == scheme.UE && !k.unset(&n.Radio) {
+			r.fail(value.At("radio").At(k.name), "has no meaning for role ue", "remove it: it is for role cell")
+		}
 	}
 }

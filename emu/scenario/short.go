@@ -2,7 +2,6 @@ package scenario
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/vremu/vremu/emu/scenario/internal/document"
@@ -24,9 +23,12 @@ type shortLinks struct {
 
 // group is some nodes that are alike.
 type group struct {
-	count    int
-	distance unit.Metres // between cells, or from UEs to their cell
-	node     Node
+	count     int
+	distance  unit.Metres // between cells, or from UEs to their cell
+	placement placement
+	columns   int    // of a grid of cells; 0 for a square
+	attach    string // UEs to their "own" cell or the "strongest"
+	node      Node
 }
 
 func checkUEs(r *reader, value *document.Value, ues group) { checkNode(r, value, ues.node) }
@@ -34,12 +36,12 @@ func checkUEs(r *reader, value *document.Value, ues group) { checkNode(r, value,
 // readShortForm reads the short form's keys and expands them into s.
 func readShortForm(r *reader, root *document.Value, s *Scenario) {
 	var form shortForm
-	if r.clean(func() { shortKeys.fill(r, root, &form) }) && r.clean(func() { form.checkSize(r, root) }) {
-		s.Nodes, s.Links = form.expand()
+	if r.clean(func() { shortKeys.fill(r, root, &form) }) && r.clean(func() { form.checkSize(r, root, s.Seed) }) {
+		s.Nodes, s.Links = form.expand(s.Seed)
 	}
 }
 
-func (f shortForm) checkSize(r *reader, root *document.Value) {
+func (f shortForm) checkSize(r *reader, root *document.Value, seed uint64) {
 	cells := f.cells.count
 	if nodes := 2 + cells*(1+f.ues.count); nodes > maxNodes {
 		r.fail(blame(root, "cells", "ues"), fmt.Sprintf("the network has %d nodes, above the limit of %d", nodes, maxNodes),
@@ -48,13 +50,17 @@ func (f shortForm) checkSize(r *reader, root *document.Value) {
 		r.fail(root.At("links").At("xn"), fmt.Sprintf("the network has %d links, above the limit of %d", links, maxLinks),
 			"lower cells.count or leave out xn")
 	}
-	if reach := unit.Metres(cells-1)*f.cells.distance + f.ues.distance; reach > maxDistance {
+	var reach unit.Metres
+	for _, at := range f.cells.cellPositions(seed) {
+		reach = max(reach, at.X, -at.X, at.Y, -at.Y)
+	}
+	if reach += f.ues.distance; reach > maxDistance {
 		r.fail(root.At("cells"), fmt.Sprintf("the cells reach %s, above the limit of %dm", reach, maxDistance),
 			"lower cells.count or cells.spacing")
 	}
 }
 
-func (f shortForm) expand() ([]Node, []Link) {
+func (f shortForm) expand(seed uint64) ([]Node, []Link) {
 	join := func(l Link, from, to Node) Link {
 		l.Between = [2]string{from.Name, to.Name}
 		return l
@@ -63,15 +69,16 @@ func (f shortForm) expand() ([]Node, []Link) {
 	core.Name = "core"
 	links := []Link{join(f.links.backhaul, origin, core)}
 	var cells, ues []Node
-	for c := range f.cells.count {
+	for c, at := range f.cells.cellPositions(seed) {
 		cell := f.cells.node
-		cell.Name = fmt.Sprintf("cell%d", c+1)
-		cell.Position = Position{}.moved(unit.Metres(c)*f.cells.distance, 0)
+		cell.Name, cell.Position = fmt.Sprintf("cell%d", c+1), at
 		cells, links = append(cells, cell), append(links, join(f.links.fronthaul, core, cell))
 		for u := range f.ues.count {
 			ue := f.ues.node
-			ue.Name, ue.Cell = fmt.Sprintf("ue%d", len(ues)+1), cell.Name
-			ue.Position = cell.Position.moved(f.ues.distance, 2*math.Pi*float64(u)/float64(f.ues.count))
+			ue.Name, ue.Position = fmt.Sprintf("ue%d", len(ues)+1), f.ues.uePosition(seed, cell, u)
+			if f.ues.attach == "own" {
+				ue.Cell = cell.Name
+			}
 			ues = append(ues, ue)
 		}
 	}
@@ -83,15 +90,6 @@ func (f shortForm) expand() ([]Node, []Link) {
 		}
 	}
 	return append(append([]Node{origin, core}, cells...), ues...), links
-}
-
-// moved returns the point at a distance and an angle from p. It is rounded to the millimetre, so that it reads
-// well and does not hang on the last bit of a sine.
-func (p Position) moved(distance unit.Metres, radians float64) Position {
-	along := func(start unit.Metres, share float64) unit.Metres {
-		return unit.Metres(int64(math.Round(1000*(float64(start)+share*float64(distance))))) / 1000
-	}
-	return Position{X: along(p.X, math.Cos(radians)), Y: along(p.Y, math.Sin(radians))}
 }
 
 var shortKeys = table[shortForm]{
@@ -107,12 +105,18 @@ var shortKeys = table[shortForm]{
 var cellKeys = slices.Concat(table[group]{
 	field("count", "2", integer(1, maxNodes), func(g *group) *int { return &g.count }),
 	field("spacing", "200m", quantity(unit.ParseMetres, 0, 100_000), func(g *group) *unit.Metres { return &g.distance }),
+	field("placement", "line", choice("placement", onLine, onGrid, onHex, atRandom),
+		func(g *group) *placement { return &g.placement }),
+	field("columns", optional, integer(1, maxNodes), func(g *group) *int { return &g.columns }).
+		only("placement", func(g *group) string { return string(g.placement) }, string(onGrid)),
 }, within(slices.Concat(cacheKeys, computeKeys), func(g *group) *Node { return &g.node }))
 
 var ueKeys = slices.Concat(table[group]{
 	field("per_cell", "2", integer(1, maxNodes), func(g *group) *int { return &g.count }),
 	field("distance", "50m", quantity(unit.ParseMetres, 0, 100_000), func(g *group) *unit.Metres { return &g.distance }),
-}, within(computeKeys, func(g *group) *Node { return &g.node }))
+	field("placement", "ring", choice("placement", onRing, atRandom), func(g *group) *placement { return &g.placement }),
+	field("attach", "own", choice("attachment", "own", "strongest"), func(g *group) *string { return &g.attach }),
+}, within(slices.Concat(computeKeys, table[Node]{mobilityKey}), func(g *group) *Node { return &g.node }))
 
 var shortLinkKeys = table[shortLinks]{
 	field("backhaul", "{}", wire("{rate: 640Mbit/s, delay: 50ms}"), func(s *shortLinks) *Link { return &s.backhaul }),
