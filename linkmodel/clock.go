@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// Clock runs a [Network] against the monotonic clock. One thread sleeps until the next packet is due; a goroutine
+// Clock runs a [Network] against the monotonic clock. One goroutine sleeps until the next packet is due; one
 // that sends also releases whatever is due by then. It is safe for concurrent use.
 type Clock struct {
 	epoch    time.Time
@@ -124,7 +124,6 @@ func (c *Clock) Close() error {
 func (c *Clock) run() {
 	defer close(c.stopped)
 	defer c.timer.close()
-	claimThread()
 	for {
 		c.timer.wait()
 		c.mu.Lock()

@@ -3,51 +3,55 @@ package linkmodel
 import (
 	"errors"
 	"os"
-	"runtime"
+	"syscall"
 	"time"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
 
 // timer is a timerfd. The runtime's timers round short waits up to a millisecond; this one has no slack.
+//
+// It is read through the runtime's poller, so the thread that it wakes goes on to run the packet's reader too.
+// A thread of its own would have to wake a second one for each packet, and on a busy core every wake-up may have to
+// wait for the kernel's next tick.
 type timer struct {
-	fd int
+	fd   uintptr
+	file *os.File
+	raw  syscall.RawConn
 }
 
 func newTimer() (*timer, error) {
-	fd, err := unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_CLOEXEC)
+	fd, err := unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_CLOEXEC|unix.TFD_NONBLOCK)
 	if err != nil {
 		return nil, os.NewSyscallError("timerfd_create", err)
 	}
-	return &timer{fd: fd}, nil
+	t := &timer{fd: uintptr(fd), file: os.NewFile(uintptr(fd), "timerfd")}
+	if t.raw, err = t.file.SyscallConn(); err != nil {
+		return nil, errors.Join(err, t.file.Close())
+	}
+	return t, nil
 }
 
 // set replaces the deadline. Any goroutine may call it, until close.
 func (t *timer) set(wait time.Duration) {
 	spec := unix.ItimerSpec{Value: unix.NsecToTimespec(int64(max(wait, 1)))} // zero would disarm it
-	if err := unix.TimerfdSettime(t.fd, 0, &spec, nil); err != nil {
-		panic(os.NewSyscallError("timerfd_settime", err)) // only a closed descriptor fails
+	_, _, errno := unix.RawSyscall6(unix.SYS_TIMERFD_SETTIME, t.fd, 0, uintptr(unsafe.Pointer(&spec)), 0, 0, 0)
+	if errno != 0 {
+		panic(os.NewSyscallError("timerfd_settime", errno)) // only a closed descriptor fails
 	}
 }
 
-// wait blocks the thread, not just the goroutine, so that waking does not depend on the runtime's poller.
 func (t *timer) wait() {
-	var expirations [8]byte
-	for {
-		if _, err := unix.Read(t.fd, expirations[:]); !errors.Is(err, unix.EINTR) {
-			return
-		}
+	if err := t.raw.Read(expired); err != nil {
+		panic(err) // likewise
 	}
 }
 
-func (t *timer) close() { _ = unix.Close(t.fd) }
-
-// claimThread gives the goroutine a thread of its own, which ends with it. The shortest time slice makes Linux 6.12
-// and later run the thread as soon as it wakes, without any privilege; earlier kernels ignore it.
-func claimThread() {
-	runtime.LockOSThread()
-	if attr, err := unix.SchedGetAttr(0, 0); err == nil && attr.Policy == unix.SCHED_NORMAL {
-		attr.Runtime = uint64(100 * time.Microsecond)
-		_ = unix.SchedSetAttr(0, attr, 0)
-	}
+func expired(fd uintptr) bool {
+	var count uint64
+	_, _, errno := unix.RawSyscall(unix.SYS_READ, fd, uintptr(unsafe.Pointer(&count)), unsafe.Sizeof(count))
+	return errno == 0
 }
+
+func (t *timer) close() { _ = t.file.Close() }

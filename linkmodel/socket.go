@@ -28,7 +28,9 @@ const (
 type Socket struct {
 	clock  *Clock
 	conn   *net.UDPConn
-	reader *ipv4.PacketConn
+	raw    syscall.RawConn
+	in     inbox
+	out    outbox // only the goroutine that releases packets uses it
 	closed atomic.Bool
 	failed atomic.Int64 // packets that the kernel would not send
 	bytes  atomic.Int64 // UDP payload that has crossed its route
@@ -43,7 +45,13 @@ func (c *Clock) Listen() (*Socket, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Socket{clock: c, conn: conn, reader: ipv4.NewPacketConn(conn), routes: map[netip.AddrPort]*Route{}}, nil
+	s := &Socket{clock: c, conn: conn, routes: map[netip.AddrPort]*Route{}}
+	if s.raw, err = conn.SyscallConn(); err != nil {
+		return nil, errors.Join(err, conn.Close())
+	}
+	s.in.open(s.raw)
+	s.out.open(s.raw)
+	return s, nil
 }
 
 // Addr returns the socket's address.
@@ -90,26 +98,16 @@ func (s *Socket) WriteTo(data []byte, to net.Addr) (int, error) {
 	return n, err
 }
 
-// batch is the space in which packets are joined for one segmented write.
-type batch struct {
-	data [maxBatchBytes]byte
-	oob  [segmentMessageSpace]byte
-}
-
-var batchPool = sync.Pool{New: func() any { return new(batch) }}
-
 // emit writes packets that have crossed their route to the kernel, joining those of one size into one call.
 func (s *Socket) emit(to netip.AddrPort, packets []*Packet) {
-	space := batchPool.Get().(*batch)
-	defer batchPool.Put(space)
 	for _, p := range packets {
 		s.bytes.Add(int64(p.length))
 	}
 	for len(packets) > 0 {
 		count := segmentable(packets)
-		if count == 1 || s.writeSegmented(to, packets[:count], space) != nil {
-			for _, p := range packets[:count] {
-				if _, err := s.conn.WriteToUDPAddrPort(p.Data(), to); err != nil {
+		if count == 1 || !s.out.send(to, packets[:count]) {
+			for i := range count {
+				if !s.out.send(to, packets[i:i+1]) {
 					s.failed.Add(1)
 				}
 			}
@@ -129,21 +127,12 @@ func segmentable(packets []*Packet) int {
 	return count
 }
 
-func (s *Socket) writeSegmented(to netip.AddrPort, packets []*Packet, space *batch) error {
-	data := space.data[:0]
-	for _, p := range packets {
-		data = append(data, p.Data()...)
-	}
-	_, _, err := s.conn.WriteMsgUDPAddrPort(data, segmentMessage(&space.oob, packets[0].length), to)
-	return err
-}
-
 // Delivered returns the UDP payload that the socket has sent and its links have not dropped or still hold.
 func (s *Socket) Delivered() unit.Size { return unit.Size(s.bytes.Load()) }
 
-// KernelDrops returns the packets that the host, not a link, has lost at this socket.
+// KernelDrops returns the packets that the host, not a link, has lost at this socket. A batch may count as one.
 func (s *Socket) KernelDrops() (int64, error) {
-	drops, err := receiveDrops(s.conn)
+	drops, err := receiveDrops(s.raw)
 	return drops + s.failed.Load(), err
 }
 
@@ -153,17 +142,37 @@ func (s *Socket) Close() error {
 	return s.conn.Close()
 }
 
-// ReadFrom reads a packet from the kernel.
-func (s *Socket) ReadFrom(buffer []byte) (int, net.Addr, error) { return s.conn.ReadFrom(buffer) }
-
-// ReadMsgUDP reads a packet and its control messages from the kernel.
-func (s *Socket) ReadMsgUDP(buffer, oob []byte) (n, oobn, flags int, from *net.UDPAddr, err error) {
-	return s.conn.ReadMsgUDP(buffer, oob)
+// ReadBatch waits for a packet, and also returns those that came with it. It fills the first buffer of each message,
+// gives no control messages and ignores flags. Addresses are shared between reads, and must not be changed.
+func (s *Socket) ReadBatch(messages []ipv4.Message, _ int) (count int, err error) {
+	s.in.mu.Lock()
+	defer s.in.mu.Unlock()
+	for ; count < len(messages) && (count == 0 || len(s.in.unread) > 0); count++ {
+		m := &messages[count]
+		packet, from, err := s.in.next()
+		if err != nil {
+			return 0, err
+		}
+		m.N, m.NN, m.Addr = copy(m.Buffers[0], packet), 0, from
+	}
+	return count, nil
 }
 
-// ReadBatch reads several packets from the kernel.
-func (s *Socket) ReadBatch(messages []ipv4.Message, flags int) (int, error) {
-	return s.reader.ReadBatch(messages, flags)
+// ReadMsgUDP reads one packet, as [Socket.ReadBatch] does.
+func (s *Socket) ReadMsgUDP(buffer, _ []byte) (n, oobn, flags int, from *net.UDPAddr, err error) {
+	s.in.mu.Lock()
+	defer s.in.mu.Unlock()
+	packet, from, err := s.in.next()
+	return copy(buffer, packet), 0, 0, from, err
+}
+
+// ReadFrom reads one packet, as [Socket.ReadBatch] does.
+func (s *Socket) ReadFrom(buffer []byte) (int, net.Addr, error) {
+	n, _, _, from, err := s.ReadMsgUDP(buffer, nil)
+	if err != nil {
+		return 0, nil, err
+	}
+	return n, from, nil
 }
 
 // LocalAddr implements [net.PacketConn].
@@ -185,7 +194,7 @@ func (s *Socket) SetReadBuffer(bytes int) error { return s.conn.SetReadBuffer(by
 func (s *Socket) SetWriteBuffer(bytes int) error { return s.conn.SetWriteBuffer(bytes) }
 
 // SyscallConn gives access to socket options. Writing through it would avoid the links.
-func (s *Socket) SyscallConn() (syscall.RawConn, error) { return s.conn.SyscallConn() }
+func (s *Socket) SyscallConn() (syscall.RawConn, error) { return s.raw, nil }
 
 func unmapped(address *net.UDPAddr) netip.AddrPort {
 	addrPort := address.AddrPort()
