@@ -1,0 +1,7 @@
+//go:build !linux
+
+package lp
+
+import "os/exec"
+
+func tieToParent(*exec.Cmd) (release func()) { return func() {} }
