@@ -15,6 +15,9 @@ import (
 const (
 	// maxProcesses bounds one codec's processes. Beyond it the one that has been idle for longest ends.
 	maxProcesses = 16
+	// startUpPictures is how often a process's first picture goes through uncounted. ffmpeg sets itself up on the
+	// first, and the next three cost up to three times the steady figure.
+	startUpPictures = 4
 	// defaultPatience is long, since on a busy host a process of the lowest priority gets a hundredth of a core.
 	defaultPatience  = 30 * time.Second
 	minSide, maxSide = 16, 8192
@@ -137,8 +140,7 @@ func (c *external) code(r route, answer *[]byte, request func(index int) []byte)
 		s.pictures++
 		return cpu, err
 	}
-	if s.pictures == 0 {
-		// ffmpeg sets itself up on the first picture, so that one goes through twice and counts once.
+	for s.pictures < startUpPictures {
 		if _, err := exchange(); err != nil {
 			return err
 		}

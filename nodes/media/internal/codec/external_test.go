@@ -41,9 +41,9 @@ func psnr(a, b *image.YCbCr) float64 {
 	return 10 * math.Log10(255*255*float64(len(first))/sum)
 }
 
-func open(t *testing.T, name string, quality int) *external {
+func open(t *testing.T, name string) *external {
 	t.Helper()
-	c, err := New(name, quality)
+	c, err := New(name, 80)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -56,7 +56,7 @@ func eachStandard(t *testing.T, test func(t *testing.T, c *external)) {
 	for _, name := range []string{"h264", "hevc"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			test(t, open(t, name, 80))
+			test(t, open(t, name))
 		})
 	}
 }

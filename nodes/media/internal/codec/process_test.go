@@ -65,7 +65,7 @@ func TestAFaultyFFmpegGivesAClearErrorAndLeavesNothing(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			started := fakeFFmpeg(t, test.script)
-			c := open(t, "h264", 80)
+			c := open(t, "h264")
 			if name == "hangs" {
 				c.patience = 500 * time.Millisecond
 			}
@@ -82,7 +82,7 @@ func TestAFaultyFFmpegGivesAClearErrorAndLeavesNothing(t *testing.T) {
 
 func TestAKilledProcessFailsOnePictureAndIsReplaced(t *testing.T) {
 	testenv.Tool(t, "ffmpeg")
-	c, source := open(t, "h264", 80), pattern(16, 16, 1)
+	c, source := open(t, "h264"), pattern(16, 16, 1)
 	encode(t, c, source)
 	_ = c.streams[0].command.Process.Kill()
 	_, err := c.Encode(source)
@@ -97,8 +97,8 @@ func TestAKilledProcessFailsOnePictureAndIsReplaced(t *testing.T) {
 }
 
 func TestTheLongestIdleProcessMakesRoom(t *testing.T) {
-	started := fakeFFmpeg(t, `printf '00dc\002\000\000\000ok%.0s' 1 2 3; exec sleep 60`)
-	c := open(t, "h264", 80)
+	started := fakeFFmpeg(t, `printf '00dc\002\000\000\000ok%.0s' 1 2 3 4 5 6; exec sleep 60`)
+	c := open(t, "h264")
 	for i := range maxProcesses {
 		encode(t, c, pattern(16+2*i, 16, 1))
 	}
@@ -151,12 +151,12 @@ func TestProcessesAreNiceFollowTheCallerAndOutliveItsThread(t *testing.T) {
 func TestKillingVremuEndsItsProcesses(t *testing.T) {
 	const asVictim = "VREMU_TEST_VICTIM"
 	if os.Getenv(asVictim) != "" {
-		encode(t, open(t, "h264", 80), pattern(16, 16, 1))
+		encode(t, open(t, "h264"), pattern(16, 16, 1))
 		fmt.Println("coding")
 		time.Sleep(time.Minute)
 	}
 	// This ffmpeg would not notice that its input has ended.
-	started := fakeFFmpeg(t, `printf '00dc\002\000\000\000ok%.0s' 1 2; exec sleep 60`)
+	started := fakeFFmpeg(t, `printf '00dc\002\000\000\000ok%.0s' 1 2 3 4 5; exec sleep 60`)
 	t.Setenv(asVictim, "1")
 	victim := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$")
 	out, _ := victim.StdoutPipe()
