@@ -200,7 +200,7 @@ func TestBackhaulDelayAddsOneRoundTripToOriginFetchesOnly(t *testing.T) {
 }
 
 func TestAMoreDistantUEIsSlower(t *testing.T) {
-	r := measure(t, load(t, "radio.condition=nlos", "radio.bandwidth=2MHz", "radio.power=20dBm", "radio.ue_power=30dBm",
+	r := measure(t, load(t, "radio.condition=nlos", "radio.bandwidth=2MHz", "radio.power=20dBm", "radio.ue_power=30dBm", "radio.min_sinr=-30dB",
 		"nodes.ue3.position=[200m,900m]", "content.views=1x1", "content.videos=1", "ues.per_cell=2"))
 	near, far := r.quickest(t, result.CellHit, "ue1", onTheNetwork), r.quickest(t, result.CellHit, "ue3", onTheNetwork)
 	if far < near+15*ms || r.UEs[2].Achievable > r.UEs[0].Achievable/10 {

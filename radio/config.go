@@ -44,7 +44,7 @@ type Cell struct {
 	Fixed  Fixed
 }
 
-// Strongest, as [UE.Cell], starts a UE at the best cell that covers it.
+// Strongest is the [UE.Cell] that starts a UE at the best cell that covers it.
 const Strongest = -1
 
 // UE is a terminal as it starts.
