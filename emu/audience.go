@@ -51,7 +51,7 @@ func (a *audience) issue(issuing, finishing context.Context) {
 		} else {
 			active.Go(func() { v.look(issuing, finishing) })
 		}
-		if v.headset != nil && a.bed.scenario.Display.Warp > 0 && a.bed.costs == nil {
+		if v.headset != nil && a.bed.scenario.Display.Warp > 0 && !a.bed.calibrated() {
 			active.Go(func() { v.warp(issuing) })
 		}
 	}

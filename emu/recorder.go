@@ -3,20 +3,23 @@ package emu
 import (
 	"fmt"
 	"image"
+	"sync"
 	"sync/atomic"
 
+	"github.com/vremu/vremu/emu/internal/prepared"
 	"github.com/vremu/vremu/emu/result"
-	"github.com/vremu/vremu/emu/scenario"
 )
 
-// recorder takes ended requests off the timed path, to the tally, the folder and the caller.
+// recorder gives ended requests to the tally, the score, the folder and the caller.
 type recorder struct {
-	ended  chan endedRequest
-	done   chan struct{}
-	count  atomic.Int64
-	tally  *result.Tally
-	folder *result.Folder // nil if the run is not saved
-	err    error
+	run     *prepared.Run
+	folder  *result.Folder // nil if the run is not saved
+	options *options
+	tally   *result.Tally
+	count   atomic.Int64
+	err     error
+	// ended takes requests off the emulator's timed path.
+	ended chan endedRequest
 }
 
 type endedRequest struct {
@@ -24,34 +27,33 @@ type endedRequest struct {
 	picture *image.YCbCr
 }
 
-func newRecorder(s *scenario.Scenario, folder *result.Folder, o *options) *recorder {
-	r := &recorder{ended: make(chan endedRequest, 256), done: make(chan struct{}), folder: folder, tally: result.NewTally(s.Display.Budget)}
-	go func() {
-		defer close(r.done)
-		for request := range r.ended {
-			r.count.Add(1)
-			r.tally.Add(request.record)
-			if folder != nil && r.err == nil {
-				r.err = folder.Add(request.record)
-			}
-			if o.onRecord != nil {
-				o.onRecord(request.record)
-			}
-			if request.picture != nil && request.record.Status == result.Completed {
-				o.onPicture(request.record, request.picture)
-			}
+func (r *recorder) add(record *result.Record) {
+	r.count.Add(1)
+	r.tally.Add(record)
+	r.run.Score(record)
+	if r.folder != nil && r.err == nil {
+		if err := r.folder.Add(record); err != nil {
+			r.err = fmt.Errorf("saving the requests: %w", err)
 		}
-	}()
-	return r
+	}
+	if r.options.onRecord != nil {
+		r.options.onRecord(*record)
+	}
 }
 
-// close waits for the last record and writes the request figures into the summary.
-func (r *recorder) close(summary *result.Summary) error {
-	close(r.ended)
-	<-r.done
-	r.tally.Fill(summary)
-	if r.err != nil {
-		return fmt.Errorf("saving the requests: %w", r.err)
+// listen adds what is sent to ended, until stop is called.
+func (r *recorder) listen() (stop func()) {
+	r.ended = make(chan endedRequest, 256)
+	var listening sync.WaitGroup
+	listening.Go(func() {
+		for request := range r.ended {
+			if r.add(&request.record); request.picture != nil && request.record.Status == result.Completed {
+				r.options.onPicture(request.record, request.picture)
+			}
+		}
+	})
+	return func() {
+		close(r.ended)
+		listening.Wait()
 	}
-	return nil
 }

@@ -9,10 +9,10 @@ import (
 
 	"github.com/vremu/vremu/emu/internal/account"
 	"github.com/vremu/vremu/emu/result"
-	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/emu/workload"
 	"github.com/vremu/vremu/emu/workload/player"
 	"github.com/vremu/vremu/linkmodel"
+	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
@@ -42,7 +42,7 @@ type viewer struct {
 // look is an open loop: each request is issued when its pose is due, whatever has become of the ones before.
 func (v *viewer) look(issuing, finishing context.Context) {
 	abandonPrevious := func() {}
-	for request := range v.bed.workload.Requests(v.name) {
+	for request := range v.bed.Workload.Requests(v.name) {
 		if !v.sleepUntil(issuing, request.Due) {
 			return
 		}
@@ -80,14 +80,12 @@ func (v *viewer) ask(finishing context.Context, request workload.Request, then f
 	wish := nodes.Wish{Item: request.Item, Tiles: request.Tiles, Pose: request.Pose, Due: v.start + request.Due}
 	v.bed.clock.Do(func(time.Duration, *linkmodel.Network) {
 		wish.Cell = v.bed.fabric.Serving(v.id)
-		if s.Workload.Rung == scenario.RadioRung && s.Content.Kind == content.Ladder && v.session == nil {
-			wish.Item.Level = workload.RungFor(v.bed.fabric.Share(v.id), v.bed.ladder)
-		}
+		v.bed.ChooseRung(&wish.Item, func() unit.Rate { return v.bed.fabric.Share(v.id) })
 	})
 	v.segment.Store(&request.Item)
 	record := result.Record{
 		UE: v.name, Sequence: v.sequence, Cell: v.bed.fabric.Name(wish.Cell), Item: wish.Item, Tiles: len(wish.Tiles), Due: request.Due,
-		Calibrated: v.bed.costs != nil,
+		Calibrated: v.bed.calibrated(),
 	}
 	v.sequence++
 	end := func(ended endedRequest) {
@@ -136,7 +134,7 @@ func (v *viewer) watch(ctx context.Context, wish nodes.Wish, record result.Recor
 
 // warp reprojects the newest pixels to the newest pose, at the display's warp rate.
 func (v *viewer) warp(ctx context.Context) {
-	s, path := v.bed.scenario, v.bed.workload.Head(v.name)
+	s, path := v.bed.scenario, v.bed.Workload.Head(v.name)
 	period, sampleAt := s.Display.Warp.Period(), v.samples.period/2
 	for due := v.display.Refresh(0); due < s.Duration && v.sleepUntil(ctx, due); due += period {
 		pose := path.At(due)

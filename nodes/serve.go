@@ -151,22 +151,10 @@ func (n *Node) follow(ctx context.Context, r request, plan scheme.Step, upstream
 	return n.carryOutShared(ctx, part, out.amending(func(h *head) { h.trace.Planned = now }))
 }
 
-// partOf returns the step that node sends down as the body of its answer: its topmost one, if everything between
-// that and the UE is a chain of single inputs along the request's way. Other steps are fetched by whoever needs them.
 func partOf(plan scheme.Step, node scheme.NodeID, r request) (scheme.Step, bool) {
-	for _, below := range []scheme.NodeID{r.UE, r.Cell} {
-		if below == node {
-			break
-		}
-		if below == r.Cell && plan.Node != r.Cell {
-			return scheme.Step{}, false
-		}
-		for plan.Node == below && len(plan.Inputs) == 1 {
-			plan = plan.Inputs[0]
-		}
-	}
 	if node == r.UE {
 		return plan.To(node), true
 	}
-	return plan, plan.Node == node
+	part, ok := plan.PartOf(node, r.Cell, r.UE)
+	return *part, ok
 }

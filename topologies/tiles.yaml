@@ -16,6 +16,6 @@ content:
   layers: 1
   viewport: 320x288
   fov: 90deg
-workload: {arrivals: pose, rate: 15Hz}
+workload: {arrivals: pose, rate: 14Hz}
 display: {refresh: 90Hz, warp: 45Hz, save_frames: 4}
 scheme: {name: lru}

@@ -12,6 +12,7 @@ import (
 	"github.com/jedib0t/go-pretty/v6/text"
 
 	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel/unit"
 )
 
@@ -31,6 +32,9 @@ func printSummary(out io.Writer, s *result.Summary, asJSON bool) error {
 	var page bytes.Buffer
 	fmt.Fprintf(&page, "%s: scheme %s, seed %d, %g s, %s frames of %s\n",
 		s.Scenario, s.Scheme, s.Seed, s.Seconds, strings.ToUpper(s.Media.Codec), frameSizes(s.Media))
+	if s.Engine == string(scenario.Model) {
+		fmt.Fprintln(&page, "MODELLED in virtual time: nothing below was measured.")
+	}
 	if s.Partial {
 		fmt.Fprintln(&page, "PARTIAL: the run was interrupted.")
 	}
@@ -45,10 +49,17 @@ func printSummary(out io.Writer, s *result.Summary, asJSON bool) error {
 		fmt.Fprintf(&page, "  %d failed: %s\n", r.Errors[message], message)
 	}
 	printViewing(&page, s)
+	printFigures(&page, "Score", s.Score)
+	printFigures(&page, "Scheme", s.SchemeFigures)
+	for _, note := range s.Notes {
+		fmt.Fprintln(&page, " ", note)
+	}
 	for _, line := range s.Basis {
 		fmt.Fprintf(&page, "%s%s.\n", strings.ToUpper(line[:1]), line[1:])
 	}
-	printAudit(&page, s.Fidelity)
+	if s.Engine != string(scenario.Model) {
+		printAudit(&page, s.Fidelity)
+	}
 	for _, check := range s.Expect {
 		verdict, value := "MISSED", "nothing was measured"
 		if check.Met {
@@ -92,6 +103,16 @@ func printViewing(out io.Writer, s *result.Summary) {
 	if p := s.Player; p != nil {
 		fmt.Fprintf(out, "Players: %.2f Mbit/s, start-up %.0f ms, rebuffering %.0f ms in %.1f stalls, QoE %.1f (modelled).\n",
 			p.Bitrate, p.Startup, p.Rebuffering, p.Stalls, p.QoE)
+	}
+}
+
+func printFigures(out io.Writer, title string, figures map[string]float64) {
+	var parts []string
+	for _, name := range slices.Sorted(maps.Keys(figures)) {
+		parts = append(parts, fmt.Sprintf("%s %.6g", name, figures[name]))
+	}
+	if len(parts) > 0 {
+		fmt.Fprintln(out, text.WrapSoft(title+": "+strings.Join(parts, ", ")+".", 110))
 	}
 }
 

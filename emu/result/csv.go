@@ -7,45 +7,78 @@ import (
 )
 
 // column is one column of requests.csv. A measured column is empty unless the request completed.
+// Cells are appended to a buffer, since the model writes half a million rows a second.
 type column struct {
 	name     string
 	measured bool
-	value    func(*Record) string
+	add      func([]byte, *Record) []byte
 }
 
-var columns = requestColumns()
+func textColumn(name string, measured bool, of func(*Record) string) column {
+	return column{name, measured, func(row []byte, r *Record) []byte {
+		text := CSVText(of(r))
+		if strings.ContainsAny(text, ",\"\r\n") {
+			text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+		}
+		return append(row, text...)
+	}}
+}
 
-func requestColumns() []column {
-	all := []column{
-		{"ue", false, func(r *Record) string { return CSVText(r.UE) }},
-		{"sequence", false, func(r *Record) string { return strconv.Itoa(r.Sequence) }},
-		{"cell", false, func(r *Record) string { return CSVText(r.Cell) }},
-		{"video", false, func(r *Record) string { return strconv.Itoa(r.Item.Video) }},
-		{"segment", false, func(r *Record) string { return strconv.Itoa(r.Item.Segment) }},
-		{"row", false, func(r *Record) string { return strconv.Itoa(r.Item.Row) }},
-		{"column", false, func(r *Record) string { return strconv.Itoa(r.Item.Column) }},
-		{"level", false, func(r *Record) string { return strconv.Itoa(r.Item.Level) }},
-		{"tiles", false, func(r *Record) string { return strconv.Itoa(r.Tiles) }},
-		{"due_ms", false, func(r *Record) string { return milliseconds(r.Due) }},
-		{"status", false, func(r *Record) string { return string(r.Status) }},
-		{"outcome", true, func(r *Record) string { return string(r.Outcome) }},
-		{"sources", true, func(r *Record) string { return r.Sources }},
-		{"computed_at", true, func(r *Record) string { return CSVText(r.ComputedAt) }},
-		{"reference_distance", true, func(r *Record) string { return strconv.Itoa(r.Distance) }},
-		{"tile_hits", true, func(r *Record) string { return strconv.Itoa(r.TileHits) }},
-		{"shared", true, func(r *Record) string { return strconv.FormatBool(r.Shared) }},
-		{"fallbacks", true, func(r *Record) string { return strconv.Itoa(r.Fallbacks) }},
-		{"bytes", true, func(r *Record) string { return strconv.FormatInt(int64(r.Bytes), 10) }},
-		{"mtp_ms", true, func(r *Record) string { return milliseconds(r.MTP) }},
+func countColumn(name string, measured bool, of func(*Record) int) column {
+	return column{name, measured, func(row []byte, r *Record) []byte { return strconv.AppendInt(row, int64(of(r)), 10) }}
+}
+
+// timeColumn leaves a negative time out.
+func timeColumn(name string, measured bool, of func(*Record) time.Duration) column {
+	return column{name, measured, func(row []byte, r *Record) []byte {
+		value := of(r)
+		if value < 0 {
+			return row
+		}
+		micro := int64((value + time.Microsecond/2) / time.Microsecond)
+		return append(strconv.AppendInt(row, micro/1000, 10), '.', byte('0'+micro/100%10), byte('0'+micro/10%10), byte('0'+micro%10))
+	}}
+}
+
+var columns = []column{
+	textColumn("ue", false, func(r *Record) string { return r.UE }),
+	countColumn("sequence", false, func(r *Record) int { return r.Sequence }),
+	textColumn("cell", false, func(r *Record) string { return r.Cell }),
+	countColumn("video", false, func(r *Record) int { return r.Item.Video }),
+	countColumn("segment", false, func(r *Record) int { return r.Item.Segment }),
+	countColumn("row", false, func(r *Record) int { return r.Item.Row }),
+	countColumn("column", false, func(r *Record) int { return r.Item.Column }),
+	countColumn("level", false, func(r *Record) int { return r.Item.Level }),
+	countColumn("tiles", false, func(r *Record) int { return r.Tiles }),
+	timeColumn("due_ms", false, func(r *Record) time.Duration { return r.Due }),
+	textColumn("status", false, func(r *Record) string { return string(r.Status) }),
+	textColumn("outcome", true, func(r *Record) string { return string(r.Outcome) }),
+	textColumn("sources", true, func(r *Record) string { return r.Sources }),
+	textColumn("computed_at", true, func(r *Record) string { return r.ComputedAt }),
+	countColumn("reference_distance", true, func(r *Record) int { return r.Distance }),
+	countColumn("tile_hits", true, func(r *Record) int { return r.TileHits }),
+	textColumn("shared", true, func(r *Record) string { return strconv.FormatBool(r.Shared) }),
+	countColumn("fallbacks", true, func(r *Record) int { return r.Fallbacks }),
+	countColumn("bytes", true, func(r *Record) int { return int(r.Bytes) }),
+	timeColumn("mtp_ms", true, func(r *Record) time.Duration { return r.MTP }),
+	timeColumn("uplink_ms", true, func(r *Record) time.Duration { return r.Stages.Uplink }),
+	timeColumn("lookup_ms", true, func(r *Record) time.Duration { return r.Stages.Lookup }),
+	timeColumn("fetch_ms", true, func(r *Record) time.Duration { return r.Stages.Fetch }),
+	timeColumn("compute_queue_ms", true, func(r *Record) time.Duration { return r.Stages.ComputeQueue }),
+	timeColumn("compute_ms", true, func(r *Record) time.Duration { return r.Stages.Compute }),
+	timeColumn("downlink_ms", true, func(r *Record) time.Duration { return r.Stages.Downlink }),
+	timeColumn("decode_ms", true, func(r *Record) time.Duration { return r.Stages.Decode }),
+	timeColumn("display_wait_ms", true, func(r *Record) time.Duration { return r.Stages.DisplayWait }),
+	timeColumn("compute_cpu_ms", true, func(r *Record) time.Duration { return r.ifMeasured(r.ComputeCPU) }),
+	timeColumn("decode_cpu_ms", true, func(r *Record) time.Duration { return r.ifMeasured(r.DecodeCPU) }),
+	textColumn("error", false, func(r *Record) string { return r.Error }),
+}
+
+func (r *Record) ifMeasured(cpu time.Duration) time.Duration {
+	if r.Calibrated {
+		return -1
 	}
-	for i, name := range stageNames {
-		all = append(all, column{name + "_ms", true, func(r *Record) string { return milliseconds(*r.Stages.fields()[i]) }})
-	}
-	return append(all,
-		column{"compute_cpu_ms", true, func(r *Record) string { return r.cpu(r.ComputeCPU) }},
-		column{"decode_cpu_ms", true, func(r *Record) string { return r.cpu(r.DecodeCPU) }},
-		column{"error", false, func(r *Record) string { return CSVText(r.Error) }},
-	)
+	return cpu
 }
 
 func header() []string {
@@ -56,30 +89,21 @@ func header() []string {
 	return names
 }
 
-func (r *Record) row() []string {
-	cells := make([]string, len(columns))
-	for i, column := range columns {
-		if !column.measured || r.Status == Completed {
-			cells[i] = column.value(r)
+func (r *Record) appendRow(row []byte) []byte {
+	completed := r.Status == Completed
+	for i := range columns {
+		if completed || !columns[i].measured {
+			row = columns[i].add(row, r)
 		}
+		row = append(row, ',')
 	}
-	return cells
-}
-
-func (r *Record) cpu(measured time.Duration) string {
-	if r.Calibrated {
-		return ""
-	}
-	return milliseconds(measured)
-}
-
-func milliseconds(d time.Duration) string {
-	return strconv.FormatFloat(float64(InMilliseconds(d)), 'f', 3, 64)
+	row[len(row)-1] = '\n'
+	return row
 }
 
 // CSVText returns text in a form that a spreadsheet will not take for a formula.
 func CSVText(text string) string {
-	if text != "" && strings.ContainsRune("=+-@\t\r", rune(text[0])) {
+	if text != "" && strings.IndexByte("=+-@\t\r", text[0]) >= 0 {
 		return "'" + text
 	}
 	return text

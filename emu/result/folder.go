@@ -1,8 +1,8 @@
 package result
 
 import (
+	"bufio"
 	"bytes"
-	"encoding/csv"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // The files of a run's folder.
@@ -29,7 +30,7 @@ var ErrExists = errors.New("a result is never overwritten")
 type Folder struct {
 	path     string
 	requests *os.File
-	rows     *csv.Writer
+	rows     *bufio.Writer
 }
 
 // Create claims a folder for a run and saves the resolved scenario there. The caller must call Finish or Close.
@@ -49,15 +50,19 @@ func Create(path string, scenario []byte) (*Folder, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	f := &Folder{path: path, requests: requests, rows: csv.NewWriter(requests)}
-	if err := errors.Join(f.rows.Write(header()), writeWhole(filepath.Join(path, ScenarioFile), scenario)); err != nil {
+	f := &Folder{path: path, requests: requests, rows: bufio.NewWriterSize(requests, 64<<10)}
+	_, err = f.rows.WriteString(strings.Join(header(), ",") + "\n")
+	if err := errors.Join(err, writeWhole(filepath.Join(path, ScenarioFile), scenario)); err != nil {
 		return nil, errors.Join(err, f.Close())
 	}
 	return f, nil
 }
 
 // Add appends a record to requests.csv.
-func (f *Folder) Add(record Record) error { return f.rows.Write(record.row()) }
+func (f *Folder) Add(record *Record) error {
+	_, err := f.rows.Write(record.appendRow(f.rows.AvailableBuffer()))
+	return err
+}
 
 // AddFrame saves a displayed picture as frames/NAME.png.
 func (f *Folder) AddFrame(name string, picture image.Image) error {
@@ -82,8 +87,7 @@ func (f *Folder) Finish(summary *Summary) error {
 
 // Close saves the records so far, and leaves the folder without a summary.
 func (f *Folder) Close() error {
-	f.rows.Flush()
-	return errors.Join(f.rows.Error(), f.requests.Sync(), f.requests.Close())
+	return errors.Join(f.rows.Flush(), f.requests.Sync(), f.requests.Close())
 }
 
 // Discard removes what Create made, for a run that measured nothing. Other files in the folder stay.

@@ -49,15 +49,15 @@ type Stages[T time.Duration | Milliseconds] struct {
 	DisplayWait  T `json:"display_wait"`
 }
 
-var stageNames = [...]string{"uplink", "lookup", "fetch", "compute_queue", "compute", "downlink", "decode", "display_wait"}
+const stageCount = 8
 
-func (s *Stages[T]) fields() [len(stageNames)]*T {
+func (s *Stages[T]) fields() [stageCount]*T {
 	return [...]*T{&s.Uplink, &s.Lookup, &s.Fetch, &s.ComputeQueue, &s.Compute, &s.Downlink, &s.Decode, &s.DisplayWait}
 }
 
 // Values returns the stages in the order that a request meets them.
 func (s Stages[T]) Values() []T {
-	values := make([]T, 0, len(stageNames))
+	values := make([]T, 0, stageCount)
 	for _, field := range s.fields() {
 		values = append(values, *field)
 	}

@@ -15,7 +15,7 @@ import (
 func summarise(records ...Record) *Summary {
 	tally, summary := NewTally(20*time.Millisecond), &Summary{}
 	for _, record := range records {
-		tally.Add(record)
+		tally.Add(&record)
 	}
 	tally.Fill(summary)
 	return summary
@@ -99,7 +99,7 @@ func TestAFolderIsWrittenOnce(t *testing.T) {
 		t.Errorf("a second run in the folder gave %v", err)
 	}
 	failed := Record{UE: "ue1", Due: 1500 * time.Microsecond, Status: Failed, Error: `=SUM(A1),"x"`}
-	if err := errors.Join(folder.Add(failed), folder.Finish(summarise(failed))); err != nil {
+	if err := errors.Join(folder.Add(&failed), folder.Finish(summarise(failed))); err != nil {
 		t.Fatal(err)
 	}
 	scenario, _ := os.ReadFile(filepath.Join(path, ScenarioFile))

@@ -31,7 +31,7 @@ type Summary struct {
 	Scheme   string    `json:"scheme"`
 	Seed     uint64    `json:"seed"`
 	Host     Host      `json:"host"`
-	Started  time.Time `json:"started"`
+	Started  time.Time `json:"started,omitzero"` // left out by the model, whose results are the same every time
 	// Seconds is how long requests were issued for. Partial means that the run was cut short.
 	Seconds float64 `json:"duration_s"`
 	Partial bool    `json:"partial"`

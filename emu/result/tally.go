@@ -16,13 +16,12 @@ type Tally struct {
 	budget          time.Duration
 	requests        Requests
 	tiles, tileHits int
-	all             group
 	outcomes        map[Outcome]*group
 }
 
 // NewTally returns an empty tally that counts requests within an MTP budget.
 func NewTally(budget time.Duration) *Tally {
-	t := &Tally{budget: budget, requests: Requests{Errors: map[string]int{}}, all: newGroup(), outcomes: map[Outcome]*group{}}
+	t := &Tally{budget: budget, requests: Requests{Errors: map[string]int{}}, outcomes: map[Outcome]*group{}}
 	for _, outcome := range Outcomes() {
 		t.outcomes[outcome] = new(newGroup())
 	}
@@ -30,7 +29,7 @@ func NewTally(budget time.Duration) *Tally {
 }
 
 // Add counts a record.
-func (t *Tally) Add(record Record) {
+func (t *Tally) Add(record *Record) {
 	t.requests.Issued++
 	t.tiles += record.Tiles
 	t.tileHits += record.TileHits
@@ -50,8 +49,7 @@ func (t *Tally) Add(record Record) {
 		if record.Shared {
 			t.requests.Shared++
 		}
-		t.all.add(&record, t.budget)
-		t.outcomes[record.Outcome].add(&record, t.budget)
+		t.outcomes[record.Outcome].add(record, t.budget)
 	}
 }
 
@@ -60,8 +58,12 @@ func (t *Tally) Fill(summary *Summary) {
 	issued := t.requests.Issued
 	summary.Requests = t.requests
 	summary.Budget = InMilliseconds(t.budget)
-	summary.Latency = t.all.latency()
-	summary.WithinBudget = share(t.all.withinBudget, issued)
+	all := newGroup()
+	for _, outcome := range Outcomes() {
+		all.merge(t.outcomes[outcome])
+	}
+	summary.Latency = all.latency()
+	summary.WithinBudget = share(all.withinBudget, issued)
 	summary.HitRatio = share(t.requests.Completed-t.outcomes[FromOrigin].count, issued)
 	summary.TileHitRatio = share(t.tileHits, t.tiles)
 	summary.Outcomes = map[Outcome]OutcomeStat{}
@@ -107,6 +109,19 @@ func (g *group) add(record *Record, budget time.Duration) {
 	g.computeCPU += record.ComputeCPU
 	g.decodeCPU += record.DecodeCPU
 	g.bytes += record.Bytes
+}
+
+func (g *group) merge(other *group) {
+	g.count += other.count
+	g.withinBudget += other.withinBudget
+	g.mtp.Merge(other.mtp)
+	g.calibrated = g.calibrated || other.calibrated
+	for i, stage := range other.stages.fields() {
+		*g.stages.fields()[i] += *stage
+	}
+	g.computeCPU += other.computeCPU
+	g.decodeCPU += other.decodeCPU
+	g.bytes += other.bytes
 }
 
 func (g *group) latency() Latency {

@@ -32,6 +32,10 @@ func readScheme(r *reader, value *document.Value) Scheme {
 			r.suggest(name.Text, schemesThat(func(scheme.Definition) bool { return true })))
 		return Scheme{}
 	}
+	return readSettings(r, value, definition)
+}
+
+func readSettings(r *reader, value *document.Value, definition scheme.Definition) Scheme {
 	settings := settingsOf(definition)
 	for _, given := range value.Children {
 		if _, known := settings[given.Key]; !known && given.Key != "name" {
@@ -99,6 +103,7 @@ func (r *reader) suggestSetting(name string, settings map[string]string) string 
 
 func checkSchemeFitsContent(r *reader, root *document.Value, s *Scenario) {
 	checkViewers(r, root, s)
+	checkScoreFitsContent(r, root, s)
 	kind := s.Content.Kind
 	definition, found := scheme.Lookup(s.Scheme.Name)
 	if !found || kind == "" || definition.Supports(kind) {

@@ -109,6 +109,22 @@ func (s Step) Tiles() []content.Item {
 	return tiles
 }
 
+// PartOf returns the step that node, the request's cell or the core, sends down as the body of its answer: its
+// topmost one, if everything between that and the UE is a chain of single inputs along the request's way.
+// Other steps are fetched by whoever needs them.
+func (s *Step) PartOf(node, cell, ue NodeID) (*Step, bool) {
+	for s.Node == ue && len(s.Inputs) == 1 {
+		s = &s.Inputs[0]
+	}
+	if node == cell || s.Node != cell {
+		return s, s.Node == cell
+	}
+	for s.Node == cell && len(s.Inputs) == 1 {
+		s = &s.Inputs[0]
+	}
+	return s, s.Node == node
+}
+
 // Walk calls visit for the step and everything below it, parents first.
 func (s Step) Walk(visit func(Step)) {
 	visit(s)

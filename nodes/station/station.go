@@ -121,6 +121,9 @@ func (s *Station) announce(report scheme.Report) {
 	}
 }
 
+// Restart clears the count of evictions, after a warm-up.
+func (s *Station) Restart() { s.evictions = 0 }
+
 // Directory returns what the station believes that a node's cache holds.
 func (s *Station) Directory(node scheme.NodeID) []content.Item { return s.known.Items(node) }
 

@@ -9,8 +9,11 @@ import (
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel/random"
+	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes"
+	"github.com/vremu/vremu/nodes/compute"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 // TimedOut is the error of a request that outlasted workload.timeout.
@@ -87,4 +90,14 @@ func sources(read []scheme.NodeID, network *scheme.Network, distinct bool) strin
 		roles = slices.Compact(roles)
 	}
 	return strings.Join(roles, "+")
+}
+
+// Node describes what a node holds, and what it did in the elapsed time.
+func Node(node scheme.Node, contents station.Contents, usage compute.Usage, reads int, elapsed time.Duration) result.Node {
+	return result.Node{
+		Name: node.Name, Role: string(node.Role),
+		CachedItems: len(contents.Items), CachedBytes: contents.Size, Reads: reads, Evictions: contents.Evictions,
+		Jobs: usage.Jobs, RefusedJobs: usage.Refused, CPU: result.InMilliseconds(usage.CPU),
+		Utilisation: unit.Fraction(usage.Busy) / unit.Fraction(max(elapsed, 1)) / unit.Fraction(max(node.Processors, 1)),
+	}
 }

@@ -1,0 +1,106 @@
+package model
+
+import (
+	"slices"
+	"time"
+
+	"github.com/vremu/vremu/emu/internal/account"
+	"github.com/vremu/vremu/emu/workload"
+	"github.com/vremu/vremu/linkmodel/unit"
+	"github.com/vremu/vremu/nodes/compute"
+	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
+)
+
+type node struct {
+	scheme.Node
+	id      scheme.NodeID
+	self    [1]scheme.NodeID
+	agenda  *agenda
+	station *station.Station
+	flights map[uint64]*stream
+	asks    map[uint64]ask
+	paths   []*path // by the other node; nil at a UE
+	reads   int
+
+	queueLimit int
+	running    int
+	queue      []*job
+	usage      compute.Usage
+
+	// At a cell: whether its radio has news for the RNI feed, and when it may next be sampled.
+	radioChanged bool
+	nextSample   time.Duration
+
+	// At a UE.
+	peers      []*node
+	display    account.Display
+	sequence   int
+	latest     *request
+	session    *workload.Session
+	throughput unit.Rate
+}
+
+// job is work that waits for, or holds, a processor.
+type job struct {
+	node   *node
+	op     scheme.Operation
+	cost   time.Duration
+	timing compute.Job
+	// then is nil once the job has been cancelled.
+	then func(compute.Job)
+}
+
+// submit returns nil if the queue is full.
+func (n *node) submit(op scheme.Operation, cpu time.Duration, then func(compute.Job)) *job {
+	if n.running >= n.Processors && len(n.queue) >= n.queueLimit {
+		n.usage.Refused++
+		return nil
+	}
+	j := &job{node: n, op: op, cost: time.Duration(float64(cpu) / n.Speed), timing: compute.Job{Queued: n.agenda.now}, then: then}
+	if n.station != nil {
+		n.station.JobArrived()
+	}
+	if n.running < n.Processors {
+		j.run()
+	} else {
+		n.queue = append(n.queue, j)
+	}
+	return j
+}
+
+func (j *job) run() {
+	n := j.node
+	n.running++
+	j.timing.Started = n.agenda.now
+	n.agenda.at(n.agenda.now+j.cost, j, 0)
+}
+
+func (j *job) act(int) {
+	n := j.node
+	n.running--
+	n.usage.Jobs++
+	n.usage.Busy += j.cost
+	if n.station != nil {
+		n.station.JobLeft(j.op, j.cost)
+	}
+	if len(n.queue) > 0 {
+		next := n.queue[0]
+		n.queue = n.queue[1:]
+		next.run()
+	}
+	if j.timing.Done = n.agenda.now; j.then != nil {
+		j.then(j.timing)
+	}
+}
+
+// cancel takes a job out of the queue. One that has begun runs to its end, as real work does.
+func (j *job) cancel() {
+	n := j.node
+	if index := slices.Index(n.queue, j); index >= 0 {
+		if n.queue = slices.Delete(n.queue, index, index+1); n.station != nil {
+			n.station.JobLeft(j.op, 0)
+		}
+	}
+	j.then = nil
+}

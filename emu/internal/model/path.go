@@ -1,0 +1,177 @@
+package model
+
+import (
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"github.com/vremu/vremu/linkmodel"
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+// QUIC as quic-go does it.
+const (
+	packetPayload = 1426.0 // of a stream, in one packet
+	packetBytes   = 1480.0 // with its QUIC, UDP and IP headers
+	headerBytes   = 300.0  // of a request or a response
+	ackBytes      = 70.0
+	packetsPerAck = 4.0
+
+	initialWindow = 32 * packetBytes
+	largestWindow = 10_000 * packetBytes
+	// The pacer sends at this many windows per round trip, after a first burst.
+	pacingGain  = 1.25
+	pacingBurst = 10 * packetBytes
+
+	// stackDelay is what the host adds to each HTTP/3 message: QUIC's CPU time, and waking the clock and the
+	// receiver. It is calibrated, from the emulator's stages on the host of the built-in profile.
+	stackDelay = 250 * time.Microsecond
+	// firstRetry is when a message that met an outage is sent again. The wait then doubles, as QUIC's does.
+	firstRetry = 25 * time.Millisecond
+)
+
+// path is one direction of a connection.
+type path struct {
+	lanes []*lane
+	back  *path
+
+	window float64
+	// growth joins the window when its acknowledgements have come.
+	growth  float64
+	grownAt time.Duration
+	// flying is what was in flight at flyingAt, and freeAt when the pacer will have sent all that it has.
+	flying           float64
+	flyingAt, freeAt time.Duration
+}
+
+// survey returns the path's delay, its loss and the time that a full packet takes; false if it is cut.
+func (p *path) survey() (delay time.Duration, loss float64, packet time.Duration, open bool) {
+	open = true
+	for _, l := range p.lanes {
+		delay += l.delay
+		loss += l.loss * (1 - loss)
+		if l.trace != nil && len(l.flows) == 0 {
+			l.rate = l.traceRate(l.medium.agenda.now)
+		}
+		if l.rate > 0 {
+			packet += time.Duration(packetBytes / l.rate)
+		} else if l.trace == nil {
+			open = false
+		}
+	}
+	return delay, loss, packet, open
+}
+
+func (p *path) delay() (delay time.Duration) {
+	for _, l := range p.lanes {
+		delay += l.delay
+	}
+	return delay
+}
+
+// chance returns what jitter and loss add to a message of so many packets. A loss costs a round trip.
+func (p *path) chance(draws *rand.Rand, packets, loss float64) (extra time.Duration) {
+	for _, l := range p.lanes {
+		if l.jitter > 0 {
+			// Packets keep their order, so the last of several waits for the most delayed.
+			extra += time.Duration((2*math.Pow(draws.Float64(), 1/packets) - 1) * float64(l.jitter))
+		}
+	}
+	for lost := packets; loss > 0 && loss < 1 && draws.Float64() > math.Pow(1-loss, lost); lost = max(1, lost*loss) {
+		extra += p.delay() + p.back.delay() + stackDelay
+	}
+	return extra
+}
+
+// paced returns when the window and the pacer let the last of some bytes leave, were the links no limit.
+func (p *path) paced(now, roundTrip time.Duration, bytes, loss float64) time.Duration {
+	limit := largestWindow
+	if loss > 0 {
+		limit = min(limit, max(2, 1.22/math.Sqrt(loss))*packetBytes) // Reno's mean window
+	}
+	if now >= p.grownAt {
+		p.window, p.growth = p.window+p.growth, 0
+	}
+	p.window = min(p.window, limit)
+	p.flying = bytes + p.flying*max(0, 1-float64(now-p.flyingAt)/float64(roundTrip))
+	p.flyingAt = now
+
+	at, left := max(now, p.freeAt), bytes
+	for ; left > p.window && p.window < limit; at += roundTrip {
+		left, p.window = left-p.window, min(2*p.window, limit)
+	}
+	pace := pacingGain * p.window / float64(roundTrip)
+	if left > p.window {
+		pace /= pacingGain
+	}
+	// The window grows only while at least half of it is in use.
+	if p.flying > (p.window+p.growth)/2 {
+		if p.growth == 0 {
+			p.grownAt = now + roundTrip
+		}
+		p.growth += min(left, p.window)
+	}
+	// A pacer that has rested has a burst in hand.
+	burst := max(pacingBurst, pace*float64(2*time.Millisecond))
+	if rested := at - p.freeAt; p.freeAt > 0 && float64(rested)*pace < burst {
+		burst = float64(rested) * pace
+	}
+	p.freeAt = at + time.Duration(max(0, left-burst)/pace)
+	return p.freeAt
+}
+
+// path returns the connection from one node to another. One of them is not a UE.
+func (e *Engine) path(from, to *node) *path {
+	if from.Role == scheme.UE {
+		return e.path(to, from).back
+	}
+	if from.paths == nil {
+		from.paths = make([]*path, len(e.nodes))
+	}
+	if from.paths[to.id] == nil {
+		out, back := &path{window: initialWindow}, &path{window: initialWindow}
+		out.back, back.back, from.paths[to.id] = back, out, out
+		e.route(from, to)
+		if to.Role == scheme.UE {
+			to.peers = append(to.peers, from)
+		}
+	}
+	return from.paths[to.id]
+}
+
+func (e *Engine) route(from, to *node) {
+	lanesOf := func(links []*linkmodel.Link) (lanes []*lane) {
+		for _, link := range links {
+			lanes = append(lanes, e.lanes[link])
+		}
+		return lanes
+	}
+	p := from.paths[to.id]
+	p.lanes, p.back.lanes = lanesOf(e.fabric.Links(from.id, to.id)), lanesOf(e.fabric.Links(to.id, from.id))
+}
+
+// send has a message of one packet wake an actor at the far end. It takes no share of the links.
+func (e *Engine) send(over *path, who addressee, signal int) { e.resend(over, who, signal, firstRetry) }
+
+// addressee is an actor that may stop waiting for a message.
+type addressee interface {
+	actor
+	gone() bool
+}
+
+func (e *Engine) resend(over *path, who addressee, signal int, retry time.Duration) {
+	delay, loss, packet, open := over.survey()
+	if !open {
+		e.at(e.now+retry, action(func() {
+			if !who.gone() {
+				e.resend(over, who, signal, 2*retry)
+			}
+		}), 0)
+		return
+	}
+	for _, l := range over.lanes {
+		l.offered += headerBytes
+		l.sent += headerBytes
+	}
+	e.at(e.now+delay+e.stack+time.Duration(float64(packet)*headerBytes/packetBytes)+over.chance(e.draws, 1, loss), who, signal)
+}

@@ -1,0 +1,124 @@
+package model
+
+import (
+	"math"
+	"time"
+
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+// What wakes a pipe.
+const (
+	asked = iota // the request for its step has reached the node that has it
+	firstByte
+	lastByte
+	refused
+)
+
+// pipe carries a stream from one node into a stream at another, as it arrives.
+//
+// Each link serves the whole body as a flow from the moment that its first byte is ready. The last byte leaves when
+// the links, the window and the source have all let it.
+type pipe struct {
+	engine *Engine
+	step   *scheme.Step
+	from   source
+	out    *stream
+	// whole holds the body back until the sender has all of it.
+	whole bool
+
+	lanes []*lane
+	// waiting counts the links, and the source, that are not through yet.
+	waiting   int
+	notBefore time.Duration
+	// transit is the time from the last byte's leaving to its arrival, and packet that to send one packet.
+	transit, packet time.Duration
+}
+
+func (p *pipe) gone() bool { return p.out.ended }
+
+func (p *pipe) draw(from source) {
+	p.from = from
+	from.follow(p)
+}
+
+func (p *pipe) act(signal int) {
+	if p.out.ended {
+		return
+	}
+	switch signal {
+	case asked:
+		s, joined := p.engine.start(p.engine.nodes[p.step.Node], p.step)
+		p.draw(source{s, joined})
+	case firstByte:
+		p.open()
+	case lastByte:
+		if !p.out.begun {
+			p.open()
+		}
+		p.out.ready = p.from.doneAt
+		p.out.finish(p.engine.now)
+	case refused:
+		p.out.fail(p.from.failure)
+	}
+}
+
+func (p *pipe) open() {
+	p.out.history = p.from.history
+	p.out.shared = p.out.shared || p.from.joined
+	p.out.begin(p.from.size)
+}
+
+func (p *pipe) begun(*stream) {
+	if !p.whole {
+		p.send()
+	}
+}
+
+func (p *pipe) send() {
+	e, over := p.engine, p.engine.path(p.from.node, p.out.node)
+	delay, loss, packet, _ := over.survey()
+	packets := math.Ceil((float64(p.from.size) + headerBytes) / packetPayload)
+	bytes := float64(p.from.size) + headerBytes + packets*(packetBytes-packetPayload)
+	p.transit, p.packet = delay+e.stack+over.chance(e.draws, packets, loss), packet
+	p.notBefore = over.paced(e.now, delay+over.back.delay()+stackDelay, bytes, loss)
+	p.lanes, p.waiting = over.lanes, 1
+	for _, l := range over.lanes {
+		if l.add(bytes, p) {
+			p.waiting++
+		}
+	}
+	for _, l := range over.back.lanes {
+		acks := math.Ceil(packets/packetsPerAck) * ackBytes
+		l.offered, l.sent = l.offered+acks, l.sent+acks
+	}
+	// Nothing at a UE starts before the last byte.
+	if p.out.node.Role != scheme.UE {
+		e.at(e.now+delay+e.stack+packet, p, firstByte)
+	}
+}
+
+func (p *pipe) finished(*stream) {
+	if p.whole {
+		p.send()
+	}
+	p.notBefore = max(p.notBefore, p.engine.now+p.packet)
+	p.partDone()
+}
+
+func (p *pipe) partDone() {
+	if p.waiting--; p.waiting == 0 {
+		p.engine.at(max(p.engine.now, p.notBefore)+p.transit, p, lastByte)
+	}
+}
+
+func (p *pipe) failed(*stream) { p.engine.send(p.engine.path(p.from.node, p.out.node), p, refused) }
+
+func (p *pipe) cancel() {
+	for _, l := range p.lanes {
+		l.remove(p)
+	}
+	if p.from.stream != nil {
+		p.from.leave(p)
+	}
+}

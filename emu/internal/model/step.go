@@ -1,0 +1,165 @@
+package model
+
+import (
+	"slices"
+
+	"github.com/vremu/vremu/nodes/compute"
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+// start begins a step at a node, or joins the same step under way.
+func (e *Engine) start(at *node, step *scheme.Step) (s *stream, joined bool) {
+	if step.Node == at.id && step.Op == scheme.OpRead {
+		s = newStream(at)
+		e.read(step, s)
+		return s, false
+	}
+	key := fingerprint(step)
+	if s = at.flights[key]; s != nil {
+		return s, true
+	}
+	s = newStream(at)
+	s.key, at.flights[key] = key, s
+	e.carryOut(step, nil, s)
+	return s, false
+}
+
+// carryOut makes a step's result appear in out. If upstream is set, it is the result of the one step below that
+// stands at another node, and needs no asking for.
+func (e *Engine) carryOut(step *scheme.Step, upstream *source, out *stream) {
+	if step.Node != out.node.id {
+		p := &pipe{engine: e, out: out}
+		if out.producer = p; upstream != nil {
+			p.draw(*upstream)
+			return
+		}
+		p.step = step
+		e.send(e.path(out.node, e.nodes[step.Node]), p, asked)
+		return
+	}
+	if step.Keep {
+		out.keep, out.kept = step.Item, true
+	}
+	switch step.Op {
+	case scheme.OpRead:
+		e.read(step, out)
+	case scheme.OpRelay:
+		e.carryOut(&step.Inputs[0], upstream, out)
+	default:
+		e.derive(step, upstream, out)
+	}
+}
+
+// source is a stream, and whether its reader joined work that another had started.
+type source struct {
+	*stream
+	joined bool
+}
+
+func (e *Engine) read(step *scheme.Step, out *stream) {
+	at := out.node
+	if at.Role != scheme.Origin && (at.station == nil || !at.station.Use(step.Item)) {
+		out.fail(failure{Node: at.id, Item: step.Item})
+		return
+	}
+	at.reads++
+	out.sources = at.self[:]
+	out.begin(e.run.Setup.SizeOf(step.Item))
+	out.finish(e.now)
+}
+
+// startBackground has a step carried out where it stands, with a reader that never leaves.
+func (e *Engine) startBackground(from *node, step *scheme.Step) {
+	at := e.nodes[step.Node]
+	begin := func() {
+		s, _ := e.start(at, step)
+		s.follow(nobody{})
+	}
+	if at == from {
+		begin()
+	} else {
+		e.at(e.now+e.path(from, at).delay()+e.stack, action(begin), 0)
+	}
+}
+
+type nobody struct{}
+
+func (nobody) begun(*stream)    {}
+func (nobody) finished(*stream) {}
+func (nobody) failed(*stream)   {}
+
+// derivation gathers a step's inputs, and then computes on them.
+type derivation struct {
+	engine  *Engine
+	step    *scheme.Step
+	out     *stream
+	inputs  []*stream
+	waiting int
+	job     *job
+}
+
+func (e *Engine) derive(step *scheme.Step, upstream *source, out *stream) {
+	d := &derivation{engine: e, step: step, out: out, waiting: len(step.Inputs)}
+	out.producer = d
+	for i := 0; i < len(step.Inputs) && !out.ended; i++ {
+		var input source
+		if upstream != nil {
+			input.stream = newStream(out.node)
+			e.carryOut(&step.Inputs[i], upstream, input.stream)
+		} else {
+			input.stream, input.joined = e.start(out.node, &step.Inputs[i])
+		}
+		d.inputs, out.shared = append(d.inputs, input.stream), out.shared || input.joined
+		input.follow(d)
+	}
+}
+
+func (d *derivation) begun(*stream) {}
+
+func (d *derivation) failed(input *stream) {
+	d.cancel()
+	d.out.fail(input.failure)
+}
+
+func (d *derivation) cancel() {
+	for _, input := range d.inputs {
+		input.leave(d)
+	}
+	if d.job != nil {
+		d.job.cancel()
+	}
+}
+
+func (d *derivation) finished(last *stream) {
+	if d.waiting--; d.waiting > 0 || d.out.ended {
+		return
+	}
+	e, out, step := d.engine, d.out, d.step
+	out.history = combine(d.inputs, last, out.shared)
+	d.job = out.node.submit(step.Op, e.run.Costs.Step(*step), func(timing compute.Job) {
+		out.jobs, out.op, out.at = append(slices.Clip(out.jobs), timing), step.Op, step.Node
+		size := e.run.Setup.SizeOf(step.Item)
+		switch step.Op {
+		case scheme.OpSynthesise:
+			size = e.run.Costs.SynthesisedSize(step.Item, size)
+			out.distance = e.run.Setup.Catalogue.Distance(step.Inputs[0].Item, step.Item, step.Inputs[1].Item)
+		case scheme.OpRender:
+			size = e.run.Costs.PartSize(step.Pose, step.Tiles())
+		}
+		out.begin(size)
+		out.finish(e.now)
+	})
+	if d.job == nil {
+		out.fail(failure{Node: step.Node, Busy: true})
+	}
+}
+
+// combine returns the history of the last of some streams, with the sources of all.
+func combine(inputs []*stream, last *stream, shared bool) history {
+	h := last.history
+	h.sources, h.shared = make([]scheme.NodeID, 0, len(inputs)), shared
+	for _, input := range inputs {
+		h.sources, h.shared = append(h.sources, input.sources...), h.shared || input.shared
+	}
+	return h
+}
