@@ -2,6 +2,7 @@ package media
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"image"
 
@@ -46,6 +47,8 @@ type Config struct {
 	Source string
 	// Sizes, if set, has one entry per level. Every payload of that level is padded to it with checksummed filler.
 	Sizes []unit.Size
+	// SizeOf, if set in place of Sizes, gives each item a size of its own. Payloads are then padded at each use.
+	SizeOf func(content.Item) unit.Size
 }
 
 // Validate reports why [NewLibrary] would refuse the configuration. It does no work on pixels.
@@ -73,6 +76,8 @@ func (c Config) check() error {
 		return fmt.Errorf("views have one frame size, not %d", len(catalogue.Levels))
 	case c.Pool < 1:
 		return fmt.Errorf("pool is %d: it must hold at least one scene", c.Pool)
+	case len(c.Sizes) > 0 && c.SizeOf != nil:
+		return errors.New("sizes are given both by level and by item")
 	case len(c.Sizes) > 0 && len(c.Sizes) != len(catalogue.Levels):
 		return fmt.Errorf("there are %d payload sizes for %d levels: give one for each", len(c.Sizes), len(catalogue.Levels))
 	}

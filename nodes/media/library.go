@@ -89,6 +89,9 @@ func NewLibrary(ctx context.Context, config Config, progress func(done, total in
 	if err := group.Wait(); err != nil {
 		return nil, err
 	}
+	if err := l.checkItemSizes(ctx); err != nil {
+		return nil, err
+	}
 	return l, nil
 }
 
@@ -120,11 +123,16 @@ func (l *Library) Payload(item content.Item) []byte {
 	if !l.config.Catalogue.Contains(item) {
 		return nil
 	}
-	return l.payloads[l.index(l.config.identity(item))]
+	return l.Padded(item, l.payloads[l.index(l.config.identity(item))])
 }
 
 // Size returns the length of an item's payload.
-func (l *Library) Size(item content.Item) unit.Size { return unit.Size(len(l.Payload(item))) }
+func (l *Library) Size(item content.Item) unit.Size {
+	if l.config.SizeOf != nil && l.config.Catalogue.Contains(item) {
+		return l.config.SizeOf(item)
+	}
+	return unit.Size(len(l.Payload(item)))
+}
 
 // Shows reports whether a payload's header names the picture of item. It leaves the checksum to [Verify].
 func (l *Library) Shows(payload []byte, item content.Item) bool {

@@ -126,7 +126,11 @@ func (w *Workspace) Draw(into *Frame, tiles [][]byte) error {
 	_, err := w.gather(pose, tiles)
 	if err = cmp.Or(err, w.checkFrame(into)); err == nil {
 		err = w.eachPatch(func(tile int, patch viewport.Patch) error {
-			if !into.update(pose, func() { r.painter.Paint(into.canvas, r.spans, tile, patch) }) {
+			paint := func() {
+				r.painter.Paint(into.canvas, r.spans, tile, patch)
+				r.painter.Bleed(into.canvas)
+			}
+			if !into.update(pose, paint) {
 				return errReset
 			}
 			return nil

@@ -86,6 +86,9 @@ func (w *Workspace) Decode(payload []byte) (*image.YCbCr, error) {
 // on one. The result has no depth, so it cannot itself be a reference.
 func (w *Workspace) Synthesise(view content.Item, before, after []byte) ([]byte, error) {
 	payload, err := w.synthesise(view, [2][]byte{before, after})
+	if err == nil {
+		payload, err = w.config.pad(view, payload)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("synthesise %s: %w", view.Path(), err)
 	}
@@ -140,6 +143,9 @@ func (w *Workspace) reference(slot int, frame container.Frame, wanted container.
 // Transcode makes the payload of rung from a higher rung of the same segment.
 func (w *Workspace) Transcode(rung content.Item, higher []byte) ([]byte, error) {
 	payload, err := w.transcode(rung, higher)
+	if err == nil {
+		payload, err = w.config.pad(rung, payload)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("transcode to %s: %w", rung.Path(), err)
 	}

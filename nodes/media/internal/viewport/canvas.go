@@ -12,8 +12,7 @@ import (
 
 const (
 	// Cell is the side in pixels of the square that shares one depth, and of a cell of the warp's mesh.
-	Cell          = 1 << cellShift
-	cellShift     = 3
+	Cell          = 8
 	blocksPerCell = Cell / 2
 	// Macroblock is the side in pixels of the squares that codecs work in.
 	Macroblock = 16
@@ -88,10 +87,21 @@ func cellsOf(span content.Span) (row, start, end int) {
 	return span.Line / blocksPerCell, span.Start / blocksPerCell, (span.End + blocksPerCell - 1) / blocksPerCell
 }
 
-// deepen keeps the nearer of two depths, so that the order in which tiles meet in a cell does not matter.
-func deepen(depths, others []uint8) {
-	for i, other := range others[:len(depths)] {
-		depths[i] = max(depths[i], other)
+// deepen takes the cells that some spans touch from a row of depths. It keeps the nearer of two depths, so that the
+// order in which tiles meet in a cell does not matter.
+func (c *Canvas) deepen(spans []content.Span, depths []uint8) {
+	var doneStart, doneEnd int
+	for _, span := range spans {
+		row, start, end := cellsOf(span)
+		cells := c.Depth.Row(row)
+		for i := start; i < end; i++ {
+			if i >= doneStart && i < doneEnd {
+				i = doneEnd - 1
+			} else {
+				cells[i] = max(cells[i], depths[i])
+			}
+		}
+		doneStart, doneEnd = start, end
 	}
 }
 
@@ -112,7 +122,7 @@ func Bounds(spans []content.Span) image.Rectangle {
 // Paste copies spans from a picture whose top left pixel is at corner, and from the depth of a whole canvas.
 func (c *Canvas) Paste(spans []content.Span, part *image.YCbCr, corner image.Point, depth picture.Plane) {
 	to, from := picture.Planes(c.Picture), picture.Planes(part)
-	for _, span := range spans {
+	for n, span := range spans {
 		c.cover(span)
 		for y := 2 * span.Line; y < 2*span.Line+2; y++ {
 			copy(to[0].Row(y)[2*span.Start:2*span.End], from[0].Row(y - corner.Y)[2*span.Start-corner.X:])
@@ -120,7 +130,7 @@ func (c *Canvas) Paste(spans []content.Span, part *image.YCbCr, corner image.Poi
 		for i := 1; i < len(to); i++ {
 			copy(to[i].Row(span.Line)[span.Start:span.End], from[i].Row(span.Line - corner.Y/2)[span.Start-corner.X/2:])
 		}
-		row, start, end := cellsOf(span)
-		deepen(c.Depth.Row(row)[start:end], depth.Row(row)[start:])
+		c.deepen(spans[n:n+1], depth.Row(span.Line/blocksPerCell))
 	}
+	c.bleed(spans)
 }

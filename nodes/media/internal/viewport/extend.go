@@ -2,9 +2,11 @@ package viewport
 
 import (
 	"bytes"
+	"encoding/binary"
 	"image"
 	"iter"
 
+	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/media/internal/picture"
 )
 
@@ -59,6 +61,36 @@ func (c *Canvas) extend(area image.Rectangle) {
 	}
 }
 
+// bleed copies the outermost luma of spans into the empty blocks around them, which stay empty. A warp judges
+// coverage at the centres of blocks, so its luma taps may reach that far, and must not find an older picture there.
+func (c *Canvas) bleed(spans []content.Span) {
+	luma := picture.Planes(c.Picture)[0]
+	for _, span := range spans {
+		left, right := max(span.Start-1, 0), min(span.End+1, c.blocks.Width)
+		if blocks := c.blocks.Row(span.Line); blocks[left] == empty || blocks[right-1] == empty {
+			for y := 2 * span.Line; y < 2*span.Line+2; y++ {
+				row := luma.Row(y)
+				if blocks[left] == empty {
+					row[2*left], row[2*left+1] = row[2*span.Start], row[2*span.Start]
+				}
+				if blocks[right-1] == empty {
+					row[2*right-2], row[2*right-1] = row[2*span.End-1], row[2*span.End-1]
+				}
+			}
+		}
+		for below := range 2 {
+			line, edge := span.Line-1+2*below, luma.Row(2*span.Line + below)[2*left:]
+			if line < 0 || line == c.blocks.Height {
+				continue
+			}
+			for start, end := range runs(c.blocks.Row(line)[left:right], empty) {
+				copy(luma.Row(2 * line)[2*(left+start):], edge[2*start:2*end])
+				copy(luma.Row(2*line + 1)[2*(left+start):], edge[2*start:2*end])
+			}
+		}
+	}
+}
+
 // bridge fills a gap in a row from the samples on either side, of which there must be at least one.
 func bridge(row []uint8, start, end int) {
 	middle := (start + end) / 2
@@ -80,14 +112,20 @@ func blank(planes [3]picture.Plane, line, start, end int) {
 }
 
 func fill(row []uint8, value uint8) {
-	const byHand = 16
-	for i := range min(len(row), byHand) {
-		row[i] = value
+	if len(row) < 8 {
+		for i := range row {
+			row[i] = value
+		}
+		return
 	}
-	for done := byHand; done < len(row); done *= 2 {
-		copy(row[done:], row[:done])
+	eight := repeated(value)
+	binary.LittleEndian.PutUint64(row[len(row)-8:], eight)
+	for ; len(row) >= 8; row = row[8:] {
+		binary.LittleEndian.PutUint64(row, eight)
 	}
 }
+
+func repeated(value uint8) uint64 { return uint64(value) * 0x0101010101010101 }
 
 // runs yields the start and end of each stretch of a row that holds value.
 func runs(row []uint8, value uint8) iter.Seq2[int, int] {
@@ -99,6 +137,9 @@ func runs(row []uint8, value uint8) iter.Seq2[int, int] {
 			}
 			start := end + skipped
 			end = start
+			for end+8 <= len(row) && binary.LittleEndian.Uint64(row[end:]) == repeated(value) {
+				end += 8
+			}
 			for end < len(row) && row[end] == value {
 				end++
 			}

@@ -19,8 +19,8 @@ const (
 // kernels is one implementation of the inner loops. All give the same bytes; the portable ones state the contracts.
 type kernels struct {
 	locate func(us, vs []int32, first int, a *arc)
-	ramp   func(places, knots []int32, shift uint)
-	sample func(out []uint8, source picture.Plane, us, vs []int32)
+	ramp   func(luma, chroma, upper, lower []int32, stride int)
+	sample func(out []uint8, source *picture.Plane, us, vs []int32)
 	refine func(out, residual []uint8)
 	claim  func(wanted, blocks, seen []uint8, us, vs []int32, width, height int32)
 }
@@ -68,22 +68,34 @@ func arctangent(y, x float32) float32 {
 	return math.Float32frombits(math.Float32bits(p) ^ math.Float32bits(y)&sign)
 }
 
-// rampPortable puts 1<<shift places between each knot and the next, at the centres of equal steps. Shift is 2 or 3.
-func rampPortable(places, knots []int32, shift uint) {
-	for i := range len(knots) - 1 {
-		half := (knots[i+1] - knots[i]) >> (shift + 1)
-		place, between := knots[i]+half, places[i<<shift:][:1<<shift]
-		for j := range between {
-			between[j] = place
-			place += 2 * half
+// rampPortable gives, on one axis, the places of all samples of a row of cells, from the corners above and below it.
+// Corners count from the edge of the luma. Rows of both results are stride apart.
+func rampPortable(luma, chroma, upper, lower []int32, stride int) {
+	for cell := range len(upper) - 1 {
+		// edges returns a place on the cell's upper edge, and a sixteenth of the way to the lower one.
+		edges := func(sixteenths int32) (top, step int32) {
+			top = upper[cell] + (upper[cell+1]-upper[cell])>>4*sixteenths
+			return top, (lower[cell] + (lower[cell+1]-lower[cell])>>4*sixteenths - top) >> 4
+		}
+		for x := range Cell {
+			top, step := edges(int32(2*x + 1))
+			for y := range Cell {
+				luma[y*stride+cell*Cell+x] = top + step*int32(2*y+1) - one/2
+			}
+		}
+		for x := range blocksPerCell {
+			top, step := edges(int32(4*x + 2))
+			for y := range blocksPerCell {
+				chroma[y*stride+cell*blocksPerCell+x] = top>>1 + step*int32(2*y+1) - one/2
+			}
 		}
 	}
 }
 
 func lastPlace(samples int) int32 { return int32(samples-1) << placeBits }
 
-// samplePortable interpolates a plane of at least 2x2 samples bilinearly. Places outside it take its edge.
-func samplePortable(out []uint8, source picture.Plane, us, vs []int32) {
+// samplePortable interpolates a plane bilinearly. Places outside it take its edge. Its sides are from 2 to 32767.
+func samplePortable(out []uint8, source *picture.Plane, us, vs []int32) {
 	const drop, whole = placeBits - weightBits, 1 << weightBits
 	split := func(place int32, samples int) (index int, weight int32) {
 		place = (min(max(place, 0), lastPlace(samples)) + 1<<(drop-1)) >> drop
@@ -121,15 +133,4 @@ func claimPortable(wanted, blocks, seen []uint8, us, vs []int32, width, height i
 			wanted[i], blocks[i] = covered, offer
 		}
 	}
-}
-
-// places is a row of places in a plane.
-type places struct{ us, vs []int32 }
-
-// resize makes room for count places, and for the kernels to run beyond them.
-func (p *places) resize(count int) {
-	if cap(p.us) < count+2*lanes {
-		p.us, p.vs = make([]int32, count+2*lanes), make([]int32, count+2*lanes)
-	}
-	p.us, p.vs = p.us[:count], p.vs[:count]
 }

@@ -17,9 +17,7 @@ const farOutside = 16000
 // It works backwards, as a headset's compositor does: it finds where each corner of a mesh of cells lies in the
 // source, and interpolates between the corners. A surface thus stretches over what the source could not see.
 type Warper struct {
-	places
-	upper, lower places // two rows of the mesh's corners
-	knots        places // a row between them
+	band
 	seen, wanted []uint8
 }
 
@@ -33,16 +31,16 @@ func (w *Warper) Warp(target, source *Canvas) {
 	m := newMesh(target, source)
 	w.upper.resize(target.Depth.Width + 1)
 	w.lower.resize(target.Depth.Width + 1)
-	w.knots.resize(target.Depth.Width + 1)
-	w.resize(target.Depth.Width * Cell)
+	to := picture.Planes(target.Picture)
+	w.source = picture.Planes(source.Picture)
 	if len(w.seen) < target.blocks.Width {
 		w.seen, w.wanted = make([]uint8, target.blocks.Width), make([]uint8, target.blocks.Width)
 	}
 	lowerRow := -1
 	for row := range target.Depth.Height {
 		top, bottom := row*blocksPerCell, min((row+1)*blocksPerCell, target.blocks.Height)
-		band := target.blocks.Pix[top*target.blocks.Stride : bottom*target.blocks.Stride]
-		if bytes.Count(band, []byte{covered}) == len(band) {
+		blocks := target.blocks.Pix[top*target.blocks.Stride : bottom*target.blocks.Stride]
+		if bytes.Count(blocks, []byte{covered}) == len(blocks) {
 			continue
 		}
 		if lowerRow != row {
@@ -51,8 +49,11 @@ func (w *Warper) Warp(target, source *Canvas) {
 		w.upper, w.lower, lowerRow = w.lower, w.upper, row+1
 		m.corners(w.lower, row+1)
 		w.carryDepth(target, &m, row)
+		w.interpolate()
 		for line := top; line < bottom; line++ {
-			w.line(target, source, line, share == 1)
+			for start, end := range runs(w.claim(target, source, line, share == 1), covered) {
+				w.draw(&to, line, start, end, 0)
+			}
 		}
 	}
 }
@@ -60,46 +61,18 @@ func (w *Warper) Warp(target, source *Canvas) {
 // Finish extends what the warps drew over what they did not.
 func (c *Canvas) Finish() { c.extend(image.Rect(0, 0, c.blocks.Width, c.blocks.Height)) }
 
-// line draws one line of blocks. Whole says that the source is covered throughout.
-func (w *Warper) line(target, source *Canvas, line int, whole bool) {
-	to, from := picture.Planes(target.Picture), picture.Planes(source.Picture)
-	blocks := target.blocks.Row(line)
-	seen, wanted := w.seen[:len(blocks)], w.wanted[:len(blocks)]
-	w.interpolate(int32(line%blocksPerCell*4+2), 1)
+// claim marks the blocks of a line that are to come from source, and returns a row that is covered at them.
+// Whole says that the source is covered throughout.
+func (w *Warper) claim(target, source *Canvas, line int, whole bool) []uint8 {
+	blocks, at := target.blocks.Row(line), line%blocksPerCell*w.stride
+	seen, wanted, us, vs := w.seen[:len(blocks)], w.wanted[:len(blocks)], w.chroma.us[at:], w.chroma.vs[at:]
 	if whole {
 		fill(seen, covered)
 	} else {
-		active.sample(seen, source.blocks, w.us, w.vs) // covered only if all four taps are
+		active.sample(seen, &source.blocks, us, vs) // covered only if all four taps are
 	}
-	active.claim(wanted, blocks, seen, w.us, w.vs, int32(source.blocks.Width)*one, int32(source.blocks.Height)*one)
-	for start, end := range runs(wanted, covered) {
-		for i := 1; i < len(to); i++ {
-			active.sample(to[i].Row(line)[start:end], from[i], w.us[start:], w.vs[start:])
-		}
-	}
-	if bytes.IndexByte(wanted, covered) < 0 {
-		return
-	}
-	for y := 2 * line; y < 2*line+2; y++ {
-		w.interpolate(int32(y%Cell*2+1), 0)
-		for start, end := range runs(wanted, covered) {
-			active.sample(to[0].Row(y)[2*start:2*end], from[0], w.us[2*start:], w.vs[2*start:])
-		}
-	}
-}
-
-// interpolate finds the places of a row that lies some sixteenths of a cell below the upper corners, in a plane
-// that is halved or not.
-func (w *Warper) interpolate(sixteenths int32, halved uint) {
-	axis := func(places, knots, upper, lower []int32) {
-		upper, lower = upper[:len(knots)], lower[:len(knots)]
-		for i := range knots {
-			knots[i] = (upper[i]+(lower[i]-upper[i])>>4*sixteenths)>>(halved&1) - one/2
-		}
-		active.ramp(places, knots, cellShift-halved)
-	}
-	axis(w.us, w.knots.us, w.upper.us, w.lower.us)
-	axis(w.vs, w.knots.vs, w.upper.vs, w.lower.vs)
+	active.claim(wanted, blocks, seen, us, vs, int32(source.blocks.Width)*one, int32(source.blocks.Height)*one)
+	return wanted
 }
 
 // carryDepth gives depth to the cells of a row whose first block is still to be drawn, so that the result can be
