@@ -7,8 +7,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/vremu/vremu/emu/internal/prepared"
 	"github.com/vremu/vremu/emu/result"
-	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel"
 )
 
@@ -23,8 +23,10 @@ const (
 )
 
 // emulate runs a scenario on real sockets, and writes everything but the request figures into the summary.
-func emulate(ctx context.Context, s *scenario.Scenario, o *options, records *recorder, summary *result.Summary) error {
-	bed := &testbed{scenario: s}
+func emulate(ctx context.Context, run *prepared.Run, o *options, records *recorder, summary *result.Summary) error {
+	s := run.Scenario
+	bed := &testbed{scenario: s, contentSide: contentSide{Run: run}}
+	defer bed.finishInspection(summary)
 	defer bed.close()
 	if err := bed.build(ctx, o); err != nil {
 		if ctx.Err() != nil {
@@ -37,12 +39,18 @@ func emulate(ctx context.Context, s *scenario.Scenario, o *options, records *rec
 		"measured: MTP, its stages up to the decoded picture, CPU time and traffic",
 		"modelled: link and radio rates and delays, and the display's refresh",
 	}
+	if s.Dilation > 1 {
+		summary.Basis = append(summary.Basis,
+			fmt.Sprintf("dilated: the run was %g times slower than the wall clock, and every time is the scenario's", s.Dilation),
+			"dilated: each job holds its processor for its CPU time, so processors look faster only through their speed key",
+			fmt.Sprintf("dilated: QUIC's own CPU time shrinks %g times, and so do quic-go's fixed timers, which do not stretch", s.Dilation))
+	}
 
 	audit, err := startAudit(bed)
 	if err != nil {
 		return err
 	}
-	start := bed.clock.Now() + lead
+	start := bed.clock.Now() + time.Duration(float64(lead)/s.Dilation)
 	bed.cluster.Begin(start)
 	bed.clock.Do(func(_ time.Duration, network *linkmodel.Network) { network.At(start, bed.fabric.Begin) })
 

@@ -11,6 +11,7 @@ type Option func(*options)
 
 type options struct {
 	radioOptions
+	inspectionOptions
 	folder     string
 	onRecord   func(result.Record)
 	onPicture  func(result.Record, *image.YCbCr)
@@ -38,8 +39,11 @@ type Phase string
 // The phases, in order.
 const (
 	Encoding   Phase = "encoding"
+	Solving    Phase = "solving"
+	Warming    Phase = "warming up"
 	Connecting Phase = "connecting"
 	Measuring  Phase = "measuring"
+	Modelling  Phase = "modelling"
 )
 
 // Progress is how far a run has come.

@@ -3,14 +3,14 @@ package emu
 import (
 	"context"
 	"errors"
-	"time"
+	"os"
 
 	"github.com/vremu/vremu/emu/internal/hostwatch"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
 )
 
-// Run measures a scenario. If ctx ends while requests are being issued, it returns what was measured so far,
+// Run runs a scenario on its engine. If ctx ends while requests are being issued, it returns what was measured so far,
 // marked partial, and no error. An invalid audit and a missed expectation are in the summary, and are not errors.
 func Run(ctx context.Context, s *scenario.Scenario, with ...Option) (*result.Summary, error) {
 	if err := s.Validate(); err != nil {
@@ -23,6 +23,9 @@ func Run(ctx context.Context, s *scenario.Scenario, with ...Option) (*result.Sum
 	for _, option := range with {
 		option(&o)
 	}
+	if err := o.checkInspection(s); err != nil {
+		return nil, err
+	}
 	var folder *result.Folder
 	if o.folder != "" {
 		var err error
@@ -31,12 +34,13 @@ func Run(ctx context.Context, s *scenario.Scenario, with ...Option) (*result.Sum
 		}
 	}
 
-	records := newRecorder(s, folder, &o)
 	summary := newSummary(s)
-	err := errors.Join(emulate(ctx, s, &o, records, summary), records.close(summary))
-	if err != nil {
+	if err := runEngine(ctx, s, &o, folder, summary); err != nil {
 		switch {
 		case folder != nil && summary.Requests.Issued == 0:
+			for _, made := range o.made {
+				_ = os.RemoveAll(made)
+			}
 			folder.Discard()
 		case folder != nil:
 			err = errors.Join(err, folder.Close())
@@ -55,8 +59,8 @@ func Run(ctx context.Context, s *scenario.Scenario, with ...Option) (*result.Sum
 func newSummary(s *scenario.Scenario) *result.Summary {
 	summary := &result.Summary{
 		Format: result.Format, Version: Version(), Scenario: s.Name, Scheme: s.Scheme.Name, Seed: s.Seed, Dilation: s.Dilation,
-		Host: hostwatch.Describe(), Started: time.Now().UTC().Truncate(time.Second),
-		Media: result.Media{Kind: string(s.Content.Kind), Codec: "jpeg", Pool: s.Content.Pool},
+		Host:  hostwatch.Describe(),
+		Media: result.Media{Kind: string(s.Content.Kind), Pool: s.Content.Pool},
 	}
 	for _, level := range s.Content.Levels {
 		summary.Media.Frames = append(summary.Media.Frames, level.String())

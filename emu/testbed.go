@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/vremu/vremu/emu/internal/fabric"
-	"github.com/vremu/vremu/emu/internal/topology"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel"
 	"github.com/vremu/vremu/nodes"
@@ -20,6 +19,7 @@ type testbed struct {
 	scenario *scenario.Scenario
 	contentSide
 	radioSide
+	inspection
 	clock   *linkmodel.Clock
 	fabric  *fabric.Fabric
 	sockets []*linkmodel.Socket // by node; nil for one that only forwards
@@ -31,14 +31,9 @@ type testbed struct {
 // build sets the testbed up. The caller must close it, even after an error.
 func (t *testbed) build(ctx context.Context, o *options) (err error) {
 	s := t.scenario
-	graph := topology.New(s)
-	if err := t.prepareContent(ctx, graph, o); err != nil {
-		return err
-	}
-
 	o.report(Progress{Phase: Connecting})
 	network := linkmodel.NewNetwork(s.Seed)
-	if t.fabric, err = fabric.New(s, graph, network); err != nil {
+	if t.fabric, err = fabric.New(s, t.Graph, network); err != nil {
 		return err
 	}
 	if t.clock, err = linkmodel.NewClock(network, s.Dilation); err != nil {
@@ -53,6 +48,9 @@ func (t *testbed) build(ctx context.Context, o *options) (err error) {
 		if socket != nil {
 			config.Sockets[id] = socket
 		}
+	}
+	if err := t.startInspection(o, &config); err != nil {
+		return err
 	}
 	if err := t.startNodes(config); err != nil {
 		return err

@@ -100,17 +100,22 @@ type usageError struct{ error }
 
 func (e usageError) Unwrap() error { return e.error }
 
-// addScenarioFlags gives a command --set, --scheme and --seed. It returns the function that loads a scenario with them.
+// addScenarioFlags gives a command the flags that change a scenario. It returns the function that loads one with them.
 func addScenarioFlags(command *cobra.Command) (load func(nameOrPath string) (*scenario.Scenario, error)) {
 	var options scenario.Options
 	flags := command.Flags()
 	flags.StringArrayVar(&options.Set, "set", nil,
 		"override one `key=value`, as in links.backhaul.delay=80ms; may be repeated")
 	flags.StringVar(&options.Scheme, "scheme", "", "use the scheme of this `name` (see vremu list)")
+	flags.StringVar(&options.Dilation, "dilation", "", "run `K` times slower than the wall clock, and report the scenario's time")
+	engine := flags.String("engine", "", "run on the engine of this `name`: emu (real sockets) or model (virtual time)")
 	seed := flags.Uint64("seed", 0, "use this `number` as the seed")
 	return func(nameOrPath string) (*scenario.Scenario, error) {
 		if flags.Changed("scheme") && options.Scheme == "" {
 			return nil, usageError{errors.New("--scheme needs a name")}
+		}
+		if flags.Changed("engine") {
+			options.Set = append(options.Set, "engine="+*engine)
 		}
 		if flags.Changed("seed") {
 			options.Seed = seed

@@ -33,6 +33,8 @@ func newRunCommand() *cobra.Command {
 	out := command.Flags().String("out", "", "save the run in this `folder` (default: a new one under runs/)")
 	asJSON := command.Flags().Bool("json", false, "print summary.json in place of the table")
 	strict := command.Flags().Bool("strict", false, "exit with 1 if the audit finds the run invalid")
+	pcap := command.Flags().StringSlice("pcap", nil, "capture these `links` as pcapng, with the TLS keys: names, UEs, radio or all")
+	qlog := command.Flags().Bool("qlog", false, "save a qlog file for each end of every QUIC connection")
 	rniOptions := addRNIFlags(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		s, err := load(append(args, defaultScenario)[0])
@@ -43,6 +45,10 @@ func newRunCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		printWarnings(command.ErrOrStderr(), s.Warnings())
+		if options = append(options, emu.Capture(*pcap...)); *qlog {
+			options = append(options, emu.Qlog())
+		}
 		folder := *out
 		if folder == "" {
 			folder = freeFolder(s.Name, time.Now())
@@ -52,6 +58,9 @@ func newRunCommand() *cobra.Command {
 		progress.clear()
 		if errors.Is(runErr, result.ErrExists) {
 			return usageError{fmt.Errorf("%w; choose another --out", runErr)}
+		}
+		if errors.Is(runErr, emu.ErrNoSuchLink) {
+			return usageError{fmt.Errorf("--pcap %w", runErr)}
 		}
 		if summary == nil {
 			return runErr

@@ -8,11 +8,12 @@ import (
 
 // The limits of a valid run. Times are in the scenario's time, so dilation helps to meet them.
 const (
-	// maxLateness is a tenth of the usual MTP budget.
-	maxLateness Milliseconds = 2
+	// MaxLateness is a tenth of the usual MTP budget.
+	MaxLateness Milliseconds = 2
 	// Above maxHostCPU, work queues for the host's cores.
 	maxHostCPU unit.Fraction = 0.9
-	maxSteal   unit.Fraction = 0.05
+	// MaxSteal is the share of the CPU time that a hypervisor may take.
+	MaxSteal unit.Fraction = 0.05
 	// Below minFreeMemory, the host starts to page.
 	minFreeMemory = 64 * unit.MiB
 )
@@ -49,7 +50,7 @@ type Fidelity struct {
 
 // Judge sets Valid and Reasons from the readings.
 func (f *Fidelity) Judge() {
-	const lighten = "use fewer UEs, a lower request rate or smaller frames"
+	const lighten = "use --dilation, fewer UEs, a lower request rate or smaller frames"
 	advice := lighten
 	if others := f.HostCPU - f.ProcessCPU; others > 0.25 {
 		advice = fmt.Sprintf("stop other programs, which used %.0f%% of the CPU", 100*others)
@@ -61,7 +62,7 @@ func (f *Fidelity) Judge() {
 		}
 	}
 	late := func(what string, value Milliseconds) {
-		fault(value > maxLateness, fmt.Sprintf("%s was %.2f ms, over the limit of %v ms", what, value, maxLateness), advice)
+		fault(value > MaxLateness, fmt.Sprintf("%s was %.2f ms, over the limit of %v ms", what, value, MaxLateness), advice)
 	}
 	late("the packet clock's lateness at p99", f.LatenessP99)
 	late("the lateness of pose samples at p99", f.PoseLatenessP99)
@@ -73,7 +74,7 @@ func (f *Fidelity) Judge() {
 	fault(f.KernelDrops == 0 && f.UnreceivedBytes > 0,
 		fmt.Sprintf("QUIC fell behind and dropped %d bytes that the links had delivered", f.UnreceivedBytes), advice)
 	fault(f.HostCPU > maxHostCPU, fmt.Sprintf("the host's CPU was %.0f%% busy", 100*f.HostCPU), advice)
-	fault(f.Steal > maxSteal, fmt.Sprintf("the hypervisor took %.0f%% of the CPU time", 100*f.Steal), "use a quieter host")
+	fault(f.Steal > MaxSteal, fmt.Sprintf("the hypervisor took %.0f%% of the CPU time", 100*f.Steal), "use a quieter host")
 	fault(f.FreeMemory < minFreeMemory, fmt.Sprintf("the host had only %d MiB of memory left", f.FreeMemory/unit.MiB),
 		"free some, or use a smaller content.pool")
 	f.Valid = len(f.Reasons) == 0

@@ -11,6 +11,7 @@ import (
 	"github.com/agnivade/levenshtein"
 
 	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/linkmodel/trace"
 )
 
 // Error is bad input. Every error that this package returns is an *Error.
@@ -67,6 +68,7 @@ type reader struct {
 	problems []Problem
 	// keyPaths lists every key of the format, to say where a misplaced one belongs.
 	keyPaths []string
+	traces   map[string]*trace.Trace // by path
 }
 
 func (r *reader) fail(at *document.Value, cause, fix string) {

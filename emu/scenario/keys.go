@@ -16,6 +16,8 @@ var headKeys = table[Scenario]{
 	field("seed", "1", seed, func(s *Scenario) *uint64 { return &s.Seed }),
 	field("duration", "10s", duration(time.Millisecond, maxTime), func(s *Scenario) *time.Duration { return &s.Duration }),
 	field("dilation", "1", number(1, 1000), func(s *Scenario) *float64 { return &s.Dilation }),
+	field("engine", "emu", choice("engine", Emulator, Model), func(s *Scenario) *Engine { return &s.Engine }),
+	field("warmup", "0s", duration(0, maxTime), func(s *Scenario) *time.Duration { return &s.Warmup }),
 }
 
 var longKeys = table[Scenario]{
@@ -25,12 +27,14 @@ var longKeys = table[Scenario]{
 }
 
 var sharedKeys = table[Scenario]{
-	field("radio", "{}", section(radioKeys, Radio{}), func(s *Scenario) *Radio { return &s.Radio }),
+	field("radio", "{}", section(radioKeys, Radio{}, checkRadio), func(s *Scenario) *Radio { return &s.Radio }),
 	field("content", "{}", section(contentKeys, Content{Catalogue: content.Catalogue{Rows: 1, Columns: 1}}, checkContent),
 		func(s *Scenario) *Content { return &s.Content }),
 	field("workload", "{}", section(workloadKeys, Workload{}), func(s *Scenario) *Workload { return &s.Workload }),
 	field("display", "{}", section(displayKeys, Display{}), func(s *Scenario) *Display { return &s.Display }),
 	field("compute", "{}", section(computeSectionKeys, Compute{}), func(s *Scenario) *Compute { return &s.Compute }),
 	field("scheme", defaultScheme, schemeSection, func(s *Scenario) *Scheme { return &s.Scheme }),
+	field("score", optional, scoreSection, func(s *Scenario) *Scheme { return &s.Score }),
+	field("events", optional, events, func(s *Scenario) *[]Event { return &s.Events }),
 	field("expect", optional, expectations, func(s *Scenario) *[]Expectation { return &s.Expect }),
 }

@@ -2,13 +2,12 @@ package scenario
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/linkmodel/trace"
 	"github.com/vremu/vremu/linkmodel/unit"
 )
 
@@ -44,7 +43,6 @@ func wire(defaults string) codec[Link] {
 	}
 }
 
-// readLink takes each key of a direction from up or down, or else from the link, the preset or the table.
 func readLink(r *reader, value *document.Value, own table[Link], preset []*document.Value) Link {
 	var l Link
 	if !r.checkKeys(value, slices.Concat(own.names(), directionKeys.names(), ways)) {
@@ -52,23 +50,52 @@ func readLink(r *reader, value *document.Value, own table[Link], preset []*docum
 	}
 	own.fill(r, value, &l)
 	for i, direction := range []*Direction{&l.Down, &l.Up} {
-		layers := slices.Concat(preset, value.Children)
-		if way := value.Get(ways[i]); way != nil && r.checkKeys(way, directionKeys.names()) {
-			layers = append(layers, way.Children...)
-		}
-		slices.Reverse(layers) // Get finds the first
-		merged := &document.Value{Kind: document.Mapping, Children: layers, Source: value.Source, Path: value.Path}
-		if r.clean(func() { directionKeys.fill(r, merged, direction) }) {
-			checkDirection(r, merged, *direction)
+		keys := keysOfWay(r, value, ways[i], preset)
+		if r.clean(func() { directionKeys.fill(r, keys, direction) }) {
+			checkDirection(r, keys, *direction)
 		}
 	}
 	return l
 }
 
-// writeLink states once what both ways share.
+// keysOfWay takes each key of a direction from up or down, or else from the link or the preset. A rate and a trace
+// stand in for each other, so only the nearer of them is kept.
+func keysOfWay(r *reader, link *document.Value, name string, preset []*document.Value) *document.Value {
+	layers := [][]*document.Value{preset, link.Children}
+	if way := link.Get(name); way != nil && way.Kind == document.Scalar {
+		r.fail(way, "holds the keys of one way, not a single value", "to cut the link, write outage: true")
+	} else if way != nil && r.checkKeys(way, directionKeys.names()) {
+		layers = append(layers, way.Children)
+	}
+	merged := &document.Value{Kind: document.Mapping, Source: link.Source, Path: link.Path}
+	for _, children := range layers {
+		layer := &document.Value{Kind: document.Mapping, Children: children}
+		if layer.Get("rate") != nil && layer.Get("trace") != nil {
+			r.fail(blame(layer, "trace", "rate"), "a link has a rate or a trace, not both", "remove one")
+		}
+		for _, child := range children {
+			merged.Remove(standsInFor[child.Key])
+			merged.Put(child.Key, child)
+		}
+	}
+	return merged
+}
+
+var standsInFor = map[string]string{"rate": "trace", "trace": "rate"}
+
 func writeLink(l Link) *document.Value {
-	value := linkKeys.write(&l)
-	down, up := directionKeys.write(&l.Down), directionKeys.write(&l.Up)
+	write := func(d Direction) *document.Value {
+		keys := directionKeys.write(&d)
+		if d.Trace != nil && d.Rate == 0 {
+			keys.Remove("rate")
+		}
+		return keys
+	}
+	return withWays(linkKeys.write(&l), write(l.Down), write(l.Up))
+}
+
+// withWays adds both ways to a mapping, and states once what they share.
+func withWays(value, down, up *document.Value) *document.Value {
 	for _, name := range directionKeys.names() {
 		if shared := down.Get(name); shared != nil && shared.Equal(up.Get(name)) {
 			value.Put(name, shared)
@@ -91,14 +118,17 @@ func checkDirection(r *reader, value *document.Value, d Direction) {
 				unit.FormatDuration(d.Jitter), unit.FormatDuration(d.Delay)),
 			"lower the jitter or raise the delay")
 	}
-	switch {
+	if d.Burst > 0 && (d.Rate == 0 || d.Trace != nil) {
+		r.fail(blame(value, "burst", "rate"), "a token bucket needs a fixed rate", "set one, or write burst: none")
+	}
+	switch rate := d.MeanRate(); {
 	case d.Queue.Time == 0:
-	case d.Rate == 0:
+	case rate == 0:
 		r.fail(blame(value, "queue", "rate"), "a queue given as a time needs a rate", "set one, or give packets or bytes")
-	case d.Queue.Time < d.Rate.TimeFor(fullPacket):
+	case d.Queue.Time < rate.TimeFor(fullPacket):
 		r.fail(blame(value, "queue", "rate"),
-			fmt.Sprintf("a queue of %s at %s has no room for one %d-byte packet", formatQueue(d.Queue), d.Rate, fullPacket),
-			"give at least "+unit.FormatDuration(d.Rate.TimeFor(fullPacket)))
+			fmt.Sprintf("a queue of %s at %s has no room for one %d-byte packet", formatLimit(d.Queue), rate, fullPacket),
+			"give at least "+unit.FormatDuration(rate.TimeFor(fullPacket)))
 	}
 }
 
@@ -123,7 +153,7 @@ var linkRate = scalar(func(text string) (unit.Rate, error) {
 	rate, err := unit.ParseRate(text)
 	switch {
 	case text == "0" || err == nil && rate == 0:
-		return 0, refuse("a rate of zero carries nothing", "write unlimited for no limit, or loss: 100% for a dead link")
+		return 0, refuse("a rate of zero carries nothing", "write unlimited for no limit, or outage: true for a dead link")
 	case err == nil && (rate < minRate || rate > maxRate):
 		return 0, refuse(rate.String()+" is out of range", fmt.Sprintf("give %s to %s, or unlimited", minRate, maxRate))
 	}
@@ -135,53 +165,47 @@ var linkRate = scalar(func(text string) (unit.Rate, error) {
 	return rate.String()
 })
 
-var loss = scalar(func(text string) (unit.Fraction, error) {
-	share, err := unit.ParseFraction(text)
-	if share == 1 && !strings.Contains(text, "%") {
-		return 0, refuse(fmt.Sprintf("%.60q could be 1%% or every packet", text), "write 1% or 100%")
-	}
-	return share, err
-}, unit.Fraction.String)
+var linkDelay = duration(0, time.Hour)
 
-// queue is a single value, which leaves a mapping free for queues with more than a limit.
-var queue = scalar(parseQueue, formatQueue)
-
-var packetsPattern = regexp.MustCompile(`(?i)^(\d{1,9})[\s\p{Zs}]*(p|pkts?|packets?)$`)
-
-func parseQueue(text string) (Queue, error) {
-	var q Queue
-	if match := packetsPattern.FindStringSubmatch(strings.TrimSpace(text)); match != nil {
-		q.Packets, _ = strconv.Atoi(match[1])
-	} else if size, sizeErr := unit.ParseSize(text); sizeErr == nil {
-		q.Bytes = size
-	} else if wait, err := unit.ParseDuration(text); err == nil && wait <= maxTime {
-		q.Time = wait
-	} else if strings.HasSuffix(text, "b") {
-		return q, sizeErr
-	} else {
-		return q, refuse(fmt.Sprintf("%.60q is not a queue limit", text),
-			"give one of packets, bytes or time, as in 100 packets, 150kB or 20ms")
+var burst = scalar(func(text string) (unit.Size, error) {
+	if strings.EqualFold(strings.TrimSpace(text), "none") {
+		return 0, nil
 	}
-	if q.Packets == 0 && q.Time == 0 && q.Bytes < fullPacket {
-		return q, refuse(fmt.Sprintf("%.60q has no room for one %d-byte packet", text, fullPacket),
-			fmt.Sprintf("give at least 1 packet or %dB", fullPacket))
+	size, err := unit.ParseSize(text)
+	if err == nil && (size < fullPacket || size > unit.GB) {
+		return 0, refuse(size.String()+" is out of range", fmt.Sprintf("give %dB to %s, or none", fullPacket, unit.GB))
 	}
-	return q, nil
+	return size, err
+}, func(size unit.Size) string {
+	if size == 0 {
+		return "none"
+	}
+	return size.String()
+})
+
+var outage = codec[bool]{
+	read: func(r *reader, value *document.Value) bool {
+		if _, err := unit.ParseDuration(value.Text); err == nil {
+			r.fail(value, "is true or false, not a time", "in an event, write outage: true, for: "+value.Text)
+			return false
+		}
+		return boolean.read(r, value)
+	},
+	write: boolean.write,
 }
 
-// formatQueue writes every limit that is set, so that Validate refuses a queue with several.
-func formatQueue(q Queue) string {
-	var limits []string
-	if q.Packets != 0 || q == (Queue{}) {
-		limits = append(limits, fmt.Sprintf("%d packets", q.Packets))
-	}
-	if q.Bytes != 0 {
-		limits = append(limits, q.Bytes.String())
-	}
-	if q.Time != 0 {
-		limits = append(limits, unit.FormatDuration(q.Time))
-	}
-	return strings.Join(limits, " and ")
+// capacityTrace reads each file once, however many links name it.
+var capacityTrace = codec[*trace.Trace]{
+	read: func(r *reader, value *document.Value) *trace.Trace {
+		path := filePath(func(path string) (err error) {
+			if r.traces[path] == nil {
+				r.traces[path], err = trace.Read(path)
+			}
+			return err
+		}).read(r, value)
+		return r.traces[path]
+	},
+	write: func(t *trace.Trace) *document.Value { return stringValue(t.Path) },
 }
 
 // Link is a wire between two nodes that are not UEs.
@@ -195,18 +219,25 @@ type Link struct {
 
 // Direction is one way of a link.
 type Direction struct {
-	Rate   unit.Rate // counted on IP packets; 0 means unlimited
-	Delay  time.Duration
-	Jitter time.Duration // the delay varies uniformly by up to this much either way
-	Loss   unit.Fraction
-	Queue  Queue
+	Rate unit.Rate // counted on IP packets; 0 means unlimited
+	// Trace, if set, stands in place of Rate. It must come from a file.
+	Trace *trace.Trace
+	// Burst, if set, makes the link a token bucket of this size.
+	Burst   unit.Size
+	Delay   time.Duration
+	Jitter  time.Duration // the delay varies uniformly by up to this much either way
+	Reorder bool          // a packet may overtake
+	Loss    Loss
+	Queue   Queue
+	Outage  bool // every packet is dropped
 }
 
-// Queue limits what may wait to be sent. Exactly one of the limits is set.
-type Queue struct {
-	Packets int
-	Bytes   unit.Size
-	Time    time.Duration // what the link sends in this time
+// MeanRate returns the rate, or the mean of the trace. Zero means unlimited.
+func (d Direction) MeanRate() unit.Rate {
+	if d.Trace != nil {
+		return d.Trace.Mean()
+	}
+	return d.Rate
 }
 
 var linkKeys = table[Link]{
@@ -217,8 +248,12 @@ var linkKeys = table[Link]{
 // directionKeys stand on a link, for both ways, or under its up or down.
 var directionKeys = table[Direction]{
 	field("rate", unlimited, linkRate, func(d *Direction) *unit.Rate { return &d.Rate }),
-	field("delay", "0s", duration(0, time.Hour), func(d *Direction) *time.Duration { return &d.Delay }),
-	field("jitter", "0s", duration(0, time.Hour), func(d *Direction) *time.Duration { return &d.Jitter }),
-	field("loss", "0%", loss, func(d *Direction) *unit.Fraction { return &d.Loss }),
-	field("queue", "1000 packets", queue, func(d *Direction) *Queue { return &d.Queue }),
+	field("trace", optional, capacityTrace, func(d *Direction) **trace.Trace { return &d.Trace }),
+	field("burst", optional, burst, func(d *Direction) *unit.Size { return &d.Burst }),
+	field("delay", "0s", linkDelay, func(d *Direction) *time.Duration { return &d.Delay }),
+	field("jitter", "0s", linkDelay, func(d *Direction) *time.Duration { return &d.Jitter }),
+	field("reorder", optional, boolean, func(d *Direction) *bool { return &d.Reorder }),
+	field("loss", "0%", loss, func(d *Direction) *Loss { return &d.Loss }),
+	field("queue", wireQueueLimit, wireQueue, func(d *Direction) *Queue { return &d.Queue }),
+	field("outage", optional, outage, func(d *Direction) *bool { return &d.Outage }),
 }

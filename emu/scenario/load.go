@@ -17,6 +17,7 @@ import (
 
 	"github.com/vremu/vremu/emu/scenario/internal/document"
 	"github.com/vremu/vremu/linkmodel/textfile"
+	"github.com/vremu/vremu/linkmodel/trace"
 	"github.com/vremu/vremu/topologies"
 )
 
@@ -87,7 +88,7 @@ func (s *Scenario) tree() *document.Value {
 func newReader(file string) *reader {
 	paths := slices.Concat([]string{"version"}, headKeys.paths(), shortKeys.paths(), longKeys.paths(), sharedKeys.paths())
 	slices.Sort(paths)
-	return &reader{file: file, keyPaths: slices.Compact(paths)}
+	return &reader{file: file, keyPaths: slices.Compact(paths), traces: map[string]*trace.Trace{}}
 }
 
 func parseText(file string, text []byte, options Options) (*Scenario, error) {
@@ -142,6 +143,7 @@ func (r *reader) read(root *document.Value) *Scenario {
 		checkNetwork(r, root, s)
 	}
 	sharedKeys.fill(r, root, s)
+	checkEvents(r, root, s)
 	checkSchemeFitsContent(r, root, s)
 	return s
 }

@@ -126,7 +126,7 @@ func TestOverrides(t *testing.T) {
 		delays = append(delays, l.Down.Delay/1e6, l.Up.Delay/1e6)
 	}
 	same(t, delays, []time.Duration{7, 9, 2, 2, 2, 2})
-	same(t, s.Links[1].Up.Loss, 0.01)
+	same(t, s.Links[1].Up.Loss, Loss{Good: 0.01})
 	same(t, s.Nodes[4].Position, Position{X: 300})
 	same(t, len(parse(t, longForm, "nodes.u=null").Nodes), 4)
 

@@ -9,13 +9,15 @@ import (
 	"github.com/vremu/vremu/emu/scenario/internal/document"
 )
 
-// Options change a scenario as it is read. Set applies in order, then Scheme and Seed.
+// Options change a scenario as it is read. Set applies in order, then the others.
 type Options struct {
 	// Set holds overrides as key=value: a dotted path, and YAML.
 	Set []string
 	// Scheme replaces the scheme. Settings in the file that the new one does not have are dropped.
 	Scheme string
 	Seed   *uint64
+	// Dilation, if not empty, replaces the scenario's.
+	Dilation string
 }
 
 // override puts a value, which is no mapping with keys, at a path. A null value removes what is there.
@@ -51,6 +53,9 @@ func (o Options) overrides(r *reader) []override {
 	}
 	if o.Seed != nil {
 		flag("--seed", strconv.FormatUint(*o.Seed, 10), "seed")
+	}
+	if o.Dilation != "" {
+		flag("--dilation", o.Dilation, "dilation")
 	}
 	return all
 }
@@ -104,10 +109,39 @@ func (o override) apply(r *reader, parent *document.Value, depth int) {
 	case last:
 		o.put(r, parent, at)
 	default:
+		o.openUp(r, parent, depth)
 		if parent.Get(step) == nil {
 			parent.Put(step, &document.Value{Kind: document.Mapping, Source: o.value.Source})
 		}
 		o.apply(r, parent.Get(step), depth+1)
+	}
+}
+
+// openUp lets an override reach into a queue or a loss that is a single value, or that only one way has.
+func (o override) openUp(r *reader, parent *document.Value, depth int) {
+	step := o.path[depth]
+	if o.path[0] == "links" && depth == 2 && len(o.path) > 4 && parent.Get(o.path[3]) != nil {
+		// One way starts from what the link says for both.
+		if parent.Get(step) == nil {
+			parent.Put(step, &document.Value{Kind: document.Mapping, Source: o.value.Source})
+		}
+		if shared := parent.Get(o.path[3]); parent.Get(step).Kind == document.Mapping && parent.Get(step).Get(shared.Key) == nil {
+			parent.Get(step).Put(shared.Key, shared.Copy(shared.Source))
+		}
+	}
+	if step != "queue" && step != "loss" {
+		return
+	}
+	for _, way := range ways {
+		if parent.Get(way).Get(step) != nil {
+			o.apply(r, parent.Get(way), depth)
+		}
+	}
+	if single := parent.Get(step); single != nil && single.Kind == document.Scalar {
+		mapping := &document.Value{Kind: document.Mapping, Source: o.value.Source}
+		if parent.Put(step, mapping); step == "queue" {
+			mapping.Put("limit", single)
+		}
 	}
 }
 
@@ -140,9 +174,16 @@ func (o override) applyToEntries(r *reader, entries *document.Value, depth int, 
 
 func (o override) put(r *reader, parent, at *document.Value) {
 	key := o.path[len(o.path)-1]
+	replaced := []string{key}
+	if other := standsInFor[key]; other != "" && o.path[0] == "links" && o.value.Kind != document.Null {
+		parent.Remove(other)
+		replaced = append(replaced, other)
+	}
 	if len(o.path) == 3 && o.path[0] == "links" { // a key of the link holds for both ways
 		for _, way := range ways {
-			parent.Get(way).Remove(key)
+			for _, name := range replaced {
+				parent.Get(way).Remove(name)
+			}
 		}
 	}
 	if o.value.Kind != document.Null {

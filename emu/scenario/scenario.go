@@ -16,6 +16,9 @@ type Scenario struct {
 	Duration time.Duration
 	// Dilation is how many times slower than the wall clock the scenario runs on sockets.
 	Dilation float64
+	Engine   Engine
+	// Warmup is how long the model fills the caches for, before the run.
+	Warmup   time.Duration
 	Nodes    []Node
 	Links    []Link
 	Radio    Radio
@@ -24,7 +27,10 @@ type Scenario struct {
 	Display  Display
 	Compute  Compute
 	Scheme   Scheme
-	Expect   []Expectation
+	// Score names a study's metrics and their settings. It may be empty.
+	Score  Scheme
+	Events []Event
+	Expect []Expectation
 }
 
 // Scheme names the caching system and its settings.

@@ -25,12 +25,10 @@ type Fabric struct {
 	began   time.Duration
 }
 
-// New makes the links. Until Begin they lose nothing, so that set-up cannot fail by chance or use up loss draws.
+// New makes the links. Until Begin wires only delay, so that set-up cannot fail by chance or use up loss draws.
 func New(s *scenario.Scenario, graph *topology.Topology, network *linkmodel.Network) (*Fabric, error) {
 	f := &Fabric{Topology: graph, network: network}
-	if err := f.buildWires(s); err != nil {
-		return nil, err
-	}
+	f.buildWires(s)
 	return f, f.buildRadio(s)
 }
 
@@ -72,6 +70,22 @@ type namedLink struct {
 
 func (f *Fabric) namedLinks() []namedLink { return append(f.namedWires(), f.namedBearers()...) }
 
+// Way is one direction of a wire or of a UE's radio.
+type Way struct {
+	Link     *linkmodel.Link
+	Name     string
+	From, To scheme.NodeID
+}
+
+// Ways returns every link of the network.
+func (f *Fabric) Ways() []Way {
+	var ways []Way
+	for _, link := range f.namedLinks() {
+		ways = append(ways, Way{link.Link, link.name, link.from, link.to})
+	}
+	return ways
+}
+
 // Fill writes what the links and the radio have done since Begin into a summary.
 func (f *Fabric) Fill(now time.Duration, summary *result.Summary) {
 	for _, link := range f.namedLinks() {
@@ -87,6 +101,6 @@ func (f *Fabric) Fill(now time.Duration, summary *result.Summary) {
 			summary.BackhaulBytes += counters.Sent.Bytes
 		}
 	}
-	f.fillEvents(summary)
+	summary.Events = EventsBy(f.wanted.Events, now-f.began)
 	f.fillRadio(now, summary)
 }

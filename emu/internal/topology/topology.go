@@ -42,7 +42,7 @@ func New(s *scenario.Scenario) *Topology {
 		id := scheme.NodeID(i)
 		t.ids[node.Name] = id
 		t.Network.Nodes = append(t.Network.Nodes,
-			scheme.Node{Name: node.Name, Role: node.Role, Cache: node.Cache, Processors: node.Processors})
+			scheme.Node{Name: node.Name, Role: node.Role, Cache: node.Cache, Processors: node.Processors, Speed: node.Speed})
 		switch node.Role {
 		case scheme.Origin:
 			t.Network.Origin = id
@@ -82,8 +82,8 @@ func (t *Topology) search(from scheme.NodeID, leaving [][]int) []route {
 		for _, index := range leaving[pending[0]] {
 			wire := t.Wires[index]
 			next := route{Path: scheme.Path{Delay: here.Delay + wire.Delay, Rate: here.Rate}, hops: here.hops + 1, lastWire: index}
-			if wire.Rate > 0 && (next.Rate == 0 || wire.Rate < next.Rate) {
-				next.Rate = wire.Rate
+			if rate := wire.MeanRate(); rate > 0 && (next.Rate == 0 || rate < next.Rate) {
+				next.Rate = rate
 			}
 			if old := best[wire.To]; next.Delay < old.Delay || next.Delay == old.Delay && next.hops < old.hops {
 				best[wire.To] = next
