@@ -1,8 +1,10 @@
 package scenario
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -80,8 +82,11 @@ var frame = codec[[]content.Resolution]{
 }
 
 func checkContent(r *reader, value *document.Value, c Content) {
-	if c.Payload == Sized && len(c.Sizes) != len(c.Levels) {
-		r.fail(value.At("size"), fmt.Sprintf("there are %d sizes for %d rungs or layers", len(c.Sizes), len(c.Levels)), "give one for each")
+	checkSizes(r, value, c)
+	if len(c.Bitrates) > 0 && len(c.Bitrates) != len(c.Levels) {
+		r.fail(value.At("bitrates"), fmt.Sprintf("there are %d bit rates for %d rungs", len(c.Bitrates), len(c.Levels)), "give one for each")
+	} else if !slices.IsSortedFunc(c.Bitrates, func(a, b unit.Rate) int { return cmp.Compare(b, a) }) {
+		r.fail(value.At("bitrates"), "a rung has a higher bit rate than the one before", "list them from highest to lowest")
 	}
 	for i := 1; i < len(c.Levels) && c.Kind == content.Ladder; i++ {
 		above, rung := c.Levels[i-1], c.Levels[i]
@@ -116,6 +121,10 @@ type Content struct {
 	// Sizes holds, for a Sized payload, the size of an item of each level.
 	Payload Payload
 	Sizes   []unit.Size
+	// Classes, in place of Sizes, holds sizes that differ by video. The videos take the classes in turn.
+	Classes []VideoClass
+	// Bitrates holds the bit rate of each rung. Empty means that they follow from the sizes.
+	Bitrates []unit.Rate
 	// Pool is how many distinct scenes are really rendered and encoded. Segments share them in turn.
 	Pool int
 	// Quality is the codec's, from 1 to 100.
@@ -151,14 +160,18 @@ var contentKeys = table[Content]{
 	field("codec", "", choice("codec", "jpeg", "h264", "hevc"), func(c *Content) *string { return &c.Codec }).
 		defaultBy(fromSource("jpeg", func(s media.SourceInfo) string { return s.Codec })),
 	field("payload", "real", choice("payload", Real, Sized), func(c *Content) *Payload { return &c.Payload }),
-	field("size", required, oneOrList(quantity(unit.ParseSize, 1, 1000*unit.GB), maxRungs, "[2MB, 1MB]"),
-		func(c *Content) *[]unit.Size { return &c.Sizes }).only("payload", func(c *Content) string { return string(c.Payload) }, "sized"),
+	classesKey,
+	sizeKey,
+	bitratesKey.only("kind", kindOf, "ladder"),
 	field("pool", "4", integer(1, 1024), func(c *Content) *int { return &c.Pool }),
 	field("quality", "80", integer(1, 100), func(c *Content) *int { return &c.Quality }),
 	field("frame_rate", "30Hz", frequency(1, 1000), func(c *Content) *unit.Frequency { return &c.FrameRate }),
 	field("segment_duration", "1s", duration(time.Millisecond, maxTime),
 		func(c *Content) *time.Duration { return &c.SegmentDuration }),
 }
+
+var bitratesKey = field("bitrates", optional, oneOrList(quantity(unit.ParseRate, 1, 1e12), maxRungs, "[5Mbit/s, 1Mbit/s]"),
+	func(c *Content) *[]unit.Rate { return &c.Bitrates })
 
 // oneOrList is a list whose only entry may stand without brackets.
 func oneOrList[V any](entry codec[V], most int, example string) codec[[]V] {

@@ -37,6 +37,8 @@ type Workload struct {
 	Rate unit.Frequency
 	// Zipf is the skew of video popularity, and ViewZipf that of Poisson view popularity. 0 is uniform.
 	Zipf, ViewZipf float64
+	// ViewWalk is the probability that a drawn view is instead one step of a walk from the view before.
+	ViewWalk unit.Fraction
 	// Continue is the probability of going on to the next segment rather than starting a new video.
 	Continue unit.Fraction
 	// HeadSpeed is the root mean square of the yaw speed of a pose-driven viewer.
@@ -76,6 +78,7 @@ var workloadKeys = table[Workload]{
 		only("arrivals", arrivalsOf, "poisson", "pose"),
 	field("zipf", "0.8", number(0, 10), func(w *Workload) *float64 { return &w.Zipf }),
 	field("view_zipf", "0", number(0, 10), func(w *Workload) *float64 { return &w.ViewZipf }),
+	field("view_walk", "0%", quantity(unit.ParseFraction, 0, 1), func(w *Workload) *unit.Fraction { return &w.ViewWalk }),
 	field("continue", "80%", quantity(unit.ParseFraction, 0, 1), func(w *Workload) *unit.Fraction { return &w.Continue }),
 	field("head_speed", "40deg/s", quantity(unit.ParseDegreesPerSecond, 0, 1000),
 		func(w *Workload) *unit.DegreesPerSecond { return &w.HeadSpeed }),

@@ -11,7 +11,11 @@ import (
 )
 
 // Ladder returns the bit rate of each level: a real payload is one frame, and a sized one a whole segment.
+// Bit rates that the scenario states come first.
 func Ladder(c scenario.Content, sizeOf func(content.Item) unit.Size) []unit.Rate {
+	if len(c.Bitrates) > 0 {
+		return c.Bitrates
+	}
 	span := c.FrameRate.Period()
 	if c.Payload == scenario.Sized {
 		span = c.SegmentDuration

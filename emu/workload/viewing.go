@@ -34,6 +34,25 @@ func (v *viewing) next() content.Item {
 	return v.current
 }
 
+// nextView draws a view, or steps along the row. Metropolis's rule leaves each view its long-run share.
+func (v *Viewer) nextView() int {
+	s, views := v.workload.scenario, v.workload.views
+	if s.Workload.ViewWalk == 0 || v.view < 0 || v.views.Float64() >= float64(s.Workload.ViewWalk) {
+		v.view = views.draw(v.views)
+		return v.view
+	}
+	columns := s.Content.Columns
+	column := v.view%columns + 2*v.views.IntN(2) - 1
+	if s.Content.Wrap {
+		column = (column + columns) % columns
+	}
+	next := v.view/columns*columns + column
+	if column >= 0 && column < columns && v.views.Float64()*views.share(v.view) < views.share(next) {
+		v.view = next
+	}
+	return v.view
+}
+
 // zipf is the cumulative weight of each rank. The standard library's Zipf needs a skew above 1.
 type zipf []float64
 

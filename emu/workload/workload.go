@@ -75,6 +75,7 @@ type Viewer struct {
 	gaps, views *rand.Rand
 
 	seconds float64 // of the latest Poisson arrival
+	view    int     // the latest drawn, or -1
 	// The next pose sample, the end of the present segment, and what was last asked for.
 	due, segmentEnd time.Duration
 	segment, asked  content.Item
@@ -83,6 +84,7 @@ type Viewer struct {
 // Viewer returns the viewer at a UE.
 func (w *Workload) Viewer(ue string) *Viewer {
 	v := &Viewer{workload: w, viewing: w.newViewing(ue), head: w.Head(ue), gaps: w.stream("arrivals", ue), views: w.stream("views", ue)}
+	v.view = -1
 	if s := w.scenario; s.Workload.Arrivals == scenario.Pose {
 		// Viewers are out of step with each other, in their samples and in their segments.
 		v.due = time.Duration(v.gaps.Int64N(int64(s.Workload.Rate.Period())))
@@ -109,7 +111,7 @@ func (v *Viewer) Next() Request {
 		fallthrough
 	default:
 		if request.Item = v.viewing.next(); s.Content.Kind == content.Views {
-			view := v.workload.views.draw(v.views)
+			view := v.nextView()
 			request.Item.Row, request.Item.Column = view/s.Content.Columns, view%s.Content.Columns
 		}
 	}
