@@ -2,6 +2,7 @@ package calibration
 
 import (
 	"fmt"
+	"math"
 	"runtime"
 	"time"
 
@@ -41,4 +42,23 @@ func busyWarning(codec string, others, steal unit.Fraction) string {
 	return fmt.Sprintf("The host was busy while %s was measured: other programs took %.0f%% of the CPU and the "+
 		"hypervisor %.0f%%. Costs may be too high and transcodings too few: calibrate again when it is idle.",
 		codec, 100*others, 100*steal)
+}
+
+// maxScatter is the root-mean-square fit error above which a profile warns. A steady host stays near half of it.
+const maxScatter = 0.08
+
+// scatterWarning catches what no counter shows, such as another guest on the same physical core. It looks at the
+// operations whose cost is plainly linear in pixels.
+func scatterWarning(codec string, points []CostPoint) string {
+	var squares, count float64
+	for _, point := range points {
+		if point.Codec == codec && (point.Op == Decode || point.Op == Synthesise || point.Op == Transcode) {
+			squares, count = squares+float64(point.FitError*point.FitError), count+1
+		}
+	}
+	if squares <= count*maxScatter*maxScatter {
+		return ""
+	}
+	return fmt.Sprintf("The host's speed varied while %s was measured: its points scatter by %.0f%% about the fit. "+
+		"Calibrate again.", codec, 100*math.Sqrt(squares/count))
 }

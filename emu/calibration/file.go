@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -115,6 +116,11 @@ func (p *Profile) validate() error {
 		return errors.New(`the profile's "host" has no "cores"`)
 	case len(p.Costs) == 0:
 		return errors.New(`the profile has no "costs"`)
+	}
+	for _, codec := range slices.Sorted(maps.Keys(p.Wakes)) {
+		if wake := p.Wakes[codec]; !slices.Contains(codecs, codec) || wake < 0 || wake > largest {
+			return fmt.Errorf(`"wake_ns" gives %q the time %d: it takes codecs, and times from 0 to %v`, codec, wake, largest)
+		}
 	}
 	var first error
 	for i, c := range p.Costs {

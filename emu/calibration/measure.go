@@ -49,7 +49,7 @@ type Progress struct {
 	Done float64
 }
 
-// Measure times every operation on this host, which should be otherwise idle. It takes about 20 s for each codec.
+// Measure times every operation on this host, which should be otherwise idle. It takes 20 to 60 s for each codec.
 // Progress may be nil.
 func Measure(ctx context.Context, options Options, progress func(Progress)) (*Profile, error) {
 	if err := options.Validate(); err != nil {
@@ -79,7 +79,7 @@ func (p plan) measure(ctx context.Context, options Options, progress func(Progre
 	profile := &Profile{
 		Format: Format, Name: cmp.Or(options.Name, "calibrated"), Host: Host{CPU: host.CPU, Cores: host.Cores},
 		Date: time.Now().UTC().Format(time.DateOnly), Version: cmp.Or(options.Version, "unknown"),
-		Quality: quality, Method: p.method(), Warnings: []string{},
+		Quality: quality, Method: p.method(), Warnings: []string{}, Wakes: map[string]time.Duration{},
 	}
 	if options.Quick {
 		profile.Warnings = append(profile.Warnings, "This is a quick calibration: publish figures from a full one.")
@@ -119,11 +119,16 @@ func (p plan) measure(ctx context.Context, options Options, progress func(Progre
 		return nil, fmt.Errorf("the measurement is unusable: %w", err)
 	}
 	profile.fitPoints()
+	for _, codec := range working {
+		if warning := scatterWarning(codec, profile.Costs); warning != "" {
+			profile.Warnings = append(profile.Warnings, warning)
+		}
+	}
 	return profile, nil
 }
 
 func (s *session) run(ctx context.Context, progress func(Progress)) error {
-	var steps []func() error
+	steps := []func() error{func() error { return s.measureWake(ctx) }}
 	for _, size := range s.plan.views {
 		steps = append(steps, func() error { return s.measureViews(ctx, size) })
 	}

@@ -17,6 +17,8 @@ type plan struct {
 	viewScenes, ladderScenes, tileScenes, poses int
 	// rounds is how often each job is timed.
 	rounds int
+	// pauses is how often a job is timed after an idle pause.
+	pauses int
 	// window is how long all cores transcode for each pair of rungs.
 	window time.Duration
 }
@@ -49,13 +51,13 @@ var fullPlan = plan{
 		{frame{480, 432, true}, 1536, 4, 8, 2}, {frame{640, 576, false}, 2048, 8, 8, 2},
 		{frame{1200, 1080, false}, 3840, 4, 8, 1},
 	},
-	viewScenes: 8, ladderScenes: 4, tileScenes: 2, poses: 4, rounds: 3, window: 250 * time.Millisecond,
+	viewScenes: 8, ladderScenes: 4, tileScenes: 2, poses: 4, rounds: 3, pauses: 21, window: 250 * time.Millisecond,
 }
 
 var quickPlan = plan{
 	views:  []frame{{160, 90, false}, {320, 180, false}, {480, 270, true}, {640, 360, false}},
 	ladder: standardLadder, tiles: fullPlan.tiles[:4],
-	viewScenes: 2, ladderScenes: 1, tileScenes: 1, poses: 2, rounds: 1, window: 100 * time.Millisecond,
+	viewScenes: 2, ladderScenes: 1, tileScenes: 1, poses: 2, rounds: 1, pauses: 5, window: 100 * time.Millisecond,
 }
 
 func (p plan) method() []string {
@@ -65,6 +67,8 @@ func (p plan) method() []string {
 		fmt.Sprintf("A cost is the CPU time of a job's thread and of its codec's processes, after a warm-up: the median "+
 			"of %d runs, averaged over %d scenes of views, %d of ladders, or %d poses.",
 			p.rounds, p.viewScenes, p.ladderScenes, p.poses),
+		fmt.Sprintf("A wake is how much more a decoding of 480x270 took after a pause of %s: the median of %d.",
+			idlePause, p.pauses),
 		fmt.Sprintf("A count of real-time transcodings is the frames/s that all cores reached together, each decoding, "+
 			"scaling and encoding for at least %s, divided by %d.", p.window, realTimeRate),
 	}

@@ -32,6 +32,8 @@ type Profile struct {
 	Costs        []CostPoint   `json:"costs"`
 	Sizes        []SizePoint   `json:"sizes"`
 	Transcodings []Transcoding `json:"transcodings"`
+	// Wakes holds, by codec, the extra CPU time of a job that comes after a pause. The points of Costs do not include it.
+	Wakes map[string]time.Duration `json:"wake_ns"`
 
 	fits []codecFits
 }
@@ -78,6 +80,7 @@ type Transcoding struct {
 type codecFits struct {
 	codec        string
 	costs, sizes []terms
+	wake         time.Duration
 }
 
 // Codecs returns the names of the codecs that were measured.
@@ -88,7 +91,8 @@ func (p *Profile) Codecs() (names []string) {
 	return names
 }
 
-// Cost returns the CPU time of a job on one core, that of the codec's processes included.
+// Cost returns the CPU time of a job on one core, that of the codec's processes included. It is the fit plus
+// the wake, since most of a run's jobs come to a core that has been idle.
 func (p *Profile) Cost(work Work) (time.Duration, error) {
 	if min(work.InputPixels, work.OutputPixels, work.Inputs, work.ViewportPixels) < 0 {
 		return 0, fmt.Errorf("the work %+v has a negative amount", work)
@@ -97,7 +101,7 @@ func (p *Profile) Cost(work Work) (time.Duration, error) {
 	if fits == nil || i < 0 || fits.costs[i] == (terms{}) {
 		return 0, p.lacks("cost of "+string(work.Op), work.Codec)
 	}
-	return time.Duration(math.Round(fits.costs[i].dot(work.terms()))), nil
+	return fits.wake + time.Duration(math.Round(fits.costs[i].dot(work.terms()))), nil
 }
 
 // Size returns the mean length of a payload that holds so many pixels, at the profile's quality.
@@ -152,7 +156,7 @@ func (p *Profile) lacks(what, codec string) error {
 func (p *Profile) fitPoints() {
 	p.fits = nil
 	for _, codec := range codecs {
-		fits := codecFits{codec: codec}
+		fits := codecFits{codec: codec, wake: p.Wakes[codec]}
 		for _, op := range operations {
 			var points []fitPoint
 			for i, point := range p.Costs {

@@ -62,12 +62,12 @@ func (t *trial) sample(ctx context.Context, workspace *media.Workspace) error {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
-		before := threadCPU() + workspace.ExternalCPU()
+		before := jobCPU(workspace)
 		made, err := do(workspace)
 		if err != nil {
 			return err
 		}
-		t.samples[i], t.lengths[i] = append(t.samples[i], threadCPU()+workspace.ExternalCPU()-before), len(made)
+		t.samples[i], t.lengths[i] = append(t.samples[i], jobCPU(workspace)-before), len(made)
 	}
 	return nil
 }
@@ -80,7 +80,9 @@ func (s *session) addPoints(t *trial) {
 		Inputs:         mean(t.works, func(w Work) int { return w.Inputs }),
 		ViewportPixels: t.works[0].ViewportPixels,
 	}
-	s.profile.Costs = append(s.profile.Costs, CostPoint{Work: work, CPU: mean(t.samples, median), Check: Check{HeldOut: t.heldOut}})
+	s.profile.Costs = append(s.profile.Costs, CostPoint{
+		Work: work, CPU: mean(t.samples, median), Check: Check{HeldOut: t.heldOut},
+	})
 	if t.makes != "" {
 		s.addSize(t.makes, work.OutputPixels, t.heldOut, t.lengths)
 	}
@@ -105,8 +107,9 @@ func median(samples []time.Duration) time.Duration {
 	return slices.Sorted(slices.Values(samples))[len(samples)/2]
 }
 
-func threadCPU() time.Duration {
+// jobCPU reads the clock that a node is charged by: that of the calling thread and the workspace's processes.
+func jobCPU(workspace *media.Workspace) time.Duration {
 	var now unix.Timespec
 	_ = unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &now) // Linux always has this clock
-	return time.Duration(now.Nano())
+	return time.Duration(now.Nano()) + workspace.ExternalCPU()
 }
