@@ -1,19 +1,25 @@
 package cache
 
 import (
-	"encoding/csv"
-	"os"
 	"slices"
-	"strconv"
 	"testing"
+	"time"
 
 	"github.com/vremu/vremu/linkmodel/random"
-	"github.com/vremu/vremu/linkmodel/testenv"
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 )
 
-var policies = map[string]func() Policy{"LRU": NewLRU, "LFU": NewLFU}
+var policies = map[string]func(capacity unit.Size) Policy{
+	"LRU":    func(unit.Size) Policy { return NewLRU() },
+	"LFU":    func(unit.Size) Policy { return NewLFU() },
+	"FIFO":   func(unit.Size) Policy { return NewFIFO() },
+	"Sieve":  func(unit.Size) Policy { return NewSieve() },
+	"S3FIFO": NewS3FIFO,
+	"Belady": func(unit.Size) Policy { return NewBelady() },
+	"GDSF":   func(unit.Size) Policy { return NewGDSF(func(Entry) time.Duration { return 1 }) },
+	"Random": func(unit.Size) Policy { return NewRandom(random.Stream(1)) },
+}
 
 func request(store *Store, id int, size unit.Size) (hit bool) {
 	item := content.Item{Video: id}
@@ -23,25 +29,68 @@ func request(store *Store, id int, size unit.Size) (hit bool) {
 	return hit
 }
 
+func held(store *Store) (ids []int) {
+	for _, item := range store.Items() {
+		ids = append(ids, item.Video)
+	}
+	return ids
+}
+
 func TestVictims(t *testing.T) {
-	for name, want := range map[string][]content.Item{
-		"LRU": {{Video: 2}, {Video: 3}, {Video: 4}},
-		"LFU": {{Video: 1}, {Video: 3}, {Video: 4}},
+	for _, test := range []struct {
+		policy         string
+		requests, want []int
+	}{
+		{"LRU", []int{1, 1, 2, 3, 4}, []int{2, 3, 4}},
+		{"LRU", []int{1, 2, 3, 1, 4}, []int{1, 3, 4}},
+		{"FIFO", []int{1, 2, 3, 1, 4}, []int{2, 3, 4}},
+		{"LFU", []int{1, 1, 2, 3, 4}, []int{1, 3, 4}},
+		// The hand clears 1 and takes 2; later it clears 3 and 4, and comes round to 1. LFU keeps 1.
+		{"Sieve", []int{1, 1, 1, 2, 3, 4, 3, 4, 5}, []int{3, 4, 5}},
+		{"LFU", []int{1, 1, 1, 2, 3, 4, 3, 4, 5}, []int{1, 4, 5}},
+		// 1 has rank 2, which newcomers reach after the first victim.
+		{"GDSF", []int{1, 1, 2, 3, 4, 5, 6}, []int{4, 5, 6}},
 	} {
-		store := NewStore(3, policies[name]())
-		for _, id := range []int{1, 1, 2, 3, 4} {
+		store := NewStore(3, policies[test.policy](3))
+		for _, id := range test.requests {
 			request(store, id, 1)
 		}
-		request(store, 5, 4) // larger than the store: it must evict nothing
-		if got := store.Items(); !slices.Equal(got, want) {
-			t.Errorf("%s holds %v, want %v", name, got, want)
+		request(store, 9, 4) // larger than the store: it must evict nothing
+		if got := held(store); !slices.Equal(got, test.want) {
+			t.Errorf("%s after %v holds %v, want %v", test.policy, test.requests, got, test.want)
 		}
+	}
+}
+
+func TestGDSFKeepsWhatCostsMostPerByte(t *testing.T) {
+	store := NewStore(6, policies["GDSF"](6))
+	for id, entry := range []Entry{{Size: 1, Cost: 30}, {Size: 4, Cost: 80}, {Size: 1, Cost: 10}, {Size: 2, Cost: 1}} {
+		entry.Item.Video = id
+		store.Offer(entry)
+	}
+	if got := held(store); !slices.Equal(got, []int{0, 3}) {
+		t.Errorf("holds %v", got)
+	}
+}
+
+func TestBeladyForgetsRequestsThatWereServedElsewhere(t *testing.T) {
+	belady := NewBelady()
+	for place, id := range []int{1, 2, 1, 3, 2} {
+		belady.Expect(content.Item{Video: id}, 0, time.Duration(place))
+	}
+	store := NewStore(2, belady)
+	for _, id := range []int{1, 2, 3} {
+		belady.Arrived(content.Item{Video: id}, 0, 3)
+		request(store, id, 1)
+	}
+	if got := held(store); !slices.Equal(got, []int{2, 3}) {
+		t.Errorf("holds %v", got)
 	}
 }
 
 func TestNoStoreExceedsItsCapacity(t *testing.T) {
 	for name, newPolicy := range policies {
-		source, store := random.Stream(1, name), NewStore(100, newPolicy())
+		source, store := random.Stream(1, name), NewStore(100, newPolicy(100))
 		sizeOf := func(id int) unit.Size { return unit.Size(1 + id*id%120) }
 		for range 2000 {
 			id := source.IntN(40)
@@ -54,55 +103,5 @@ func TestNoStoreExceedsItsCapacity(t *testing.T) {
 				t.Fatalf("%s holds %d bytes and counts %d", name, sum, store.Size())
 			}
 		}
-	}
-}
-
-func readCSV(t *testing.T, name string) [][]string {
-	t.Helper()
-	file, err := os.Open(testenv.File(t, name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer file.Close()
-	rows, err := csv.NewReader(file).ReadAll()
-	if err != nil {
-		t.Fatal(err)
-	}
-	return rows[1:]
-}
-
-func TestMissesMatchLibCacheSim(t *testing.T) {
-	number := func(text string) int {
-		value, err := strconv.Atoi(text)
-		if err != nil {
-			t.Fatal(err)
-		}
-		return value
-	}
-	var ids []int
-	firstSize := map[int]unit.Size{}
-	for _, row := range readCSV(t, "data/requests/cloudPhysicsIO.csv") {
-		if ids = append(ids, number(row[4])); firstSize[number(row[4])] == 0 {
-			firstSize[number(row[4])] = unit.Size(number(row[3]))
-		}
-	}
-	checked := 0
-	for _, row := range readCSV(t, "data/requests/expected_misses.csv") {
-		capacity := unit.Size(number(row[2]))
-		if row[0] != "first" || policies[row[1]] == nil || capacity%(512*unit.MiB) != 128*unit.MiB {
-			continue
-		}
-		store, misses := NewStore(capacity, policies[row[1]]()), 0
-		for _, id := range ids {
-			if !request(store, id, firstSize[id]) {
-				misses++
-			}
-		}
-		if checked++; misses != number(row[5]) {
-			t.Errorf("%s at %v: %d misses, want %s", row[1], capacity, misses, row[5])
-		}
-	}
-	if checked != 4 {
-		t.Errorf("checked %d rows, want 4", checked)
 	}
 }

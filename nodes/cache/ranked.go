@@ -2,72 +2,106 @@ package cache
 
 import (
 	"container/heap"
+	"time"
 
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/internal/itemmap"
 )
-
-// NewLRU returns a policy that evicts the least recently used item.
-func NewLRU() Policy {
-	return newRanked(func(*rankedEntry) float64 { return 0 })
-}
 
 // NewLFU returns a policy that evicts the least frequently used item, and among equals the least recently used.
 // Counts start at 1 on admission and are forgotten on eviction.
-func NewLFU() Policy {
-	return newRanked(func(e *rankedEntry) float64 { return float64(e.uses) })
+func NewLFU() Policy { return NewRanked(ByUses) }
+
+// ByUses is the rank of LFU.
+func ByUses(_ Entry, uses int) float64 { return float64(uses) }
+
+// NewGDSF returns Greedy-Dual-Size-Frequency. An item's rank is uses × cost ÷ size, plus the rank of the latest victim
+// at its last use, so that items which are no longer used age. estimate gives the cost of an entry that has none.
+func NewGDSF(estimate func(Entry) time.Duration) Policy {
+	r := &Ranked{}
+	r.rank = func(e Entry, uses int) float64 {
+		if e.Cost <= 0 {
+			e.Cost = max(estimate(e), 1)
+		}
+		return r.lastEvicted + float64(uses)*float64(e.Cost)/float64(max(e.Size, 1))
+	}
+	return r
 }
 
-// ranked evicts the entry of lowest rank, and among equals the least recently used.
-type ranked struct {
-	rank    func(*rankedEntry) float64 // evaluated on admission and on each use
-	entries map[content.Item]*rankedEntry
-	order   rankHeap
-	tick    uint64
+// Ranked is a policy that evicts the entry of lowest rank, and among equals the least recently used.
+type Ranked struct {
+	rank        func(entry Entry, uses int) float64
+	entries     itemmap.Map[*rankedEntry]
+	order       rankHeap
+	tick        uint64
+	lastEvicted float64
+	spare       *rankedEntry
 }
 
 type rankedEntry struct {
-	Entry
-	uses     int
-	lastUsed uint64
 	rank     float64
+	lastUsed uint64
 	index    int
+	uses     int
+	Entry
 }
 
-func newRanked(rank func(*rankedEntry) float64) *ranked {
-	return &ranked{rank: rank, entries: map[content.Item]*rankedEntry{}}
+// NewRanked returns a policy that asks for an entry's rank on admission, which is its first use, and on each use.
+func NewRanked(rank func(entry Entry, uses int) float64) *Ranked { return &Ranked{rank: rank} }
+
+// MakeRoom implements [Policy].
+func (r *Ranked) MakeRoom(_ Entry, need unit.Size) ([]content.Item, bool) {
+	return evictUntil(need, func() Entry {
+		r.lastEvicted = r.order[0].rank
+		return r.Remove(r.Lowest())
+	})
 }
 
-func (r *ranked) MakeRoom(_ Entry, need unit.Size) ([]content.Item, bool) {
-	var victims []content.Item
-	for need > 0 {
-		victim := r.order[0]
-		heap.Pop(&r.order)
-		delete(r.entries, victim.Item)
-		victims = append(victims, victim.Item)
-		need -= victim.Size
+// Lowest returns the next victim. Something must be held.
+func (r *Ranked) Lowest() content.Item { return r.order[0].Item }
+
+// Remove forgets a held item, for a policy that builds on this one.
+func (r *Ranked) Remove(item content.Item) Entry {
+	e, _ := r.entries.Get(item)
+	heap.Remove(&r.order, e.index)
+	r.entries.Delete(item)
+	r.spare = e
+	return e.Entry
+}
+
+// Admitted implements [Policy].
+func (r *Ranked) Admitted(entry Entry) {
+	e := r.spare
+	if r.spare = nil; e == nil {
+		e = new(rankedEntry)
 	}
-	return victims, true
-}
-
-func (r *ranked) Admitted(entry Entry) {
-	e := &rankedEntry{Entry: entry}
+	*e = rankedEntry{Entry: entry}
 	r.touch(e)
-	r.entries[entry.Item] = e
+	r.entries.Set(entry.Item, e)
 	heap.Push(&r.order, e)
 }
 
-func (r *ranked) Used(item content.Item) {
-	e := r.entries[item]
+// Used implements [Policy].
+func (r *Ranked) Used(item content.Item) {
+	e, _ := r.entries.Get(item)
 	r.touch(e)
 	heap.Fix(&r.order, e.index)
 }
 
-func (r *ranked) touch(e *rankedEntry) {
+func (r *Ranked) touch(e *rankedEntry) {
 	r.tick++
 	e.uses++
 	e.lastUsed = r.tick
-	e.rank = r.rank(e)
+	e.rank = r.rank(e.Entry, e.uses)
+}
+
+// rerank asks again for the rank of an item, if it is held.
+func (r *Ranked) rerank(item content.Item) {
+	if e, held := r.entries.Get(item); held {
+		e.rank = r.rank(e.Entry, e.uses)
+		heap.Fix(&r.order, e.index)
+	}
 }
 
 type rankHeap []*rankedEntry

@@ -7,6 +7,7 @@ import (
 
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/internal/itemmap"
 )
 
 // Report is one piece of news about a node. A node knows its own at once; a cell's reach the core over the links.
@@ -60,17 +61,20 @@ type Failure struct {
 type Knowledge struct {
 	self    NodeID
 	network *Network
-	holders map[content.Item][]NodeID // in rising order
-	loads   map[NodeID]Load
-	radio   map[NodeID][]RadioReading
-	hidden  []Failure
+	holders itemmap.Map[[]NodeID] // in rising order
+	// ids counts from 0. An item with one holder, as most have, gets a piece of it and costs no allocation.
+	ids    []NodeID
+	watch  func(node NodeID, item content.Item, held bool)
+	loads  map[NodeID]Load
+	radio  map[NodeID][]RadioReading
+	hidden []Failure
 }
 
 // NewKnowledge returns the knowledge of a node that has been told nothing.
 func NewKnowledge(self NodeID, network *Network) *Knowledge {
 	return &Knowledge{
 		self: self, network: network,
-		holders: map[content.Item][]NodeID{}, loads: map[NodeID]Load{}, radio: map[NodeID][]RadioReading{},
+		loads: map[NodeID]Load{}, radio: map[NodeID][]RadioReading{},
 	}
 }
 
@@ -79,7 +83,7 @@ func (k *Knowledge) Self() NodeID { return k.self }
 
 // Holders returns the caches said to hold an item, in rising order. The caller must not change or keep the slice.
 func (k *Knowledge) Holders(item content.Item) []NodeID {
-	holders := k.holders[item]
+	holders, _ := k.holders.Get(item)
 	if len(k.hidden) == 0 {
 		return holders
 	}
@@ -105,8 +109,7 @@ func (k *Knowledge) Nearest(node NodeID, item content.Item, size unit.Size) (hol
 
 // Items returns what a node's cache is said to hold, in order. It scans the whole directory.
 func (k *Knowledge) Items(node NodeID) []content.Item {
-	return slices.DeleteFunc(slices.SortedFunc(maps.Keys(k.holders), content.Item.Compare),
-		func(item content.Item) bool { return !k.Holds(node, item) })
+	return slices.DeleteFunc(k.holders.Items(), func(item content.Item) bool { return !k.Holds(node, item) })
 }
 
 // IdleProcessors returns how many of a node's processors are said to be free.
@@ -138,15 +141,10 @@ func (k *Knowledge) Radio(cell NodeID) []RadioReading { return k.radio[cell] }
 // Apply takes in a report.
 func (k *Knowledge) Apply(report Report) {
 	for _, item := range report.Removed {
-		holders := slices.DeleteFunc(k.holders[item], func(node NodeID) bool { return node == report.Node })
-		if k.holders[item] = holders; len(holders) == 0 {
-			delete(k.holders, item)
-		}
+		k.remove(report.Node, item)
 	}
 	for _, item := range report.Added {
-		if at, found := slices.BinarySearch(k.holders[item], report.Node); !found {
-			k.holders[item] = slices.Insert(k.holders[item], at, report.Node)
-		}
+		k.add(report.Node, item)
 	}
 	if report.Load != nil {
 		k.loads[report.Node] = *report.Load
@@ -155,6 +153,43 @@ func (k *Knowledge) Apply(report Report) {
 		k.radio[report.Node] = report.Radio
 	}
 }
+
+func (k *Knowledge) remove(node NodeID, item content.Item) {
+	holders, _ := k.holders.Get(item)
+	switch at := slices.Index(holders, node); {
+	case at < 0:
+		return
+	case len(holders) == 1:
+		k.holders.Delete(item)
+	default:
+		k.holders.Set(item, slices.Delete(holders, at, at+1))
+	}
+	if k.watch != nil {
+		k.watch(node, item, false)
+	}
+}
+
+func (k *Knowledge) add(node NodeID, item content.Item) {
+	holders, _ := k.holders.Get(item)
+	switch at, found := slices.BinarySearch(holders, node); {
+	case found:
+		return
+	case len(holders) == 0:
+		for len(k.ids) <= int(node) {
+			k.ids = append(k.ids, NodeID(len(k.ids)))
+		}
+		k.holders.Set(item, k.ids[node:node+1:node+1]) // full, so that an insertion copies it
+	default:
+		k.holders.Set(item, slices.Insert(holders, at, node))
+	}
+	if k.watch != nil {
+		k.watch(node, item, true)
+	}
+}
+
+// Watch has a function called after each change of what a cache is said to hold, so that an agent can keep an index
+// of its own. It replaces any earlier function.
+func (k *Knowledge) Watch(changed func(node NodeID, item content.Item, held bool)) { k.watch = changed }
 
 // Hide conceals sources that failed the request being planned, until the next call. They are not erased:
 // the holder's own reports, which arrive in order, are the only thing that changes the directory.

@@ -1,113 +1,116 @@
-// Package generic holds the baselines: no caching, and cooperative caching under a generic eviction policy.
 package generic
 
 import (
-	"time"
+	"slices"
 
 	"github.com/vremu/vremu/nodes/cache"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
 )
 
-// maxRange covers the widest published grid, 32 views, twice over.
-const maxRange = 64
+// Site is where views are synthesised.
+type Site string
 
-var synthesisRange = scheme.IntSetting("range",
-	"how far apart two reference views may be; 2 means the direct neighbours", 2, 2, maxRange)
+// The sites.
+const (
+	Nowhere Site = "off"
+	AtCore  Site = "core"
+	AtUE    Site = "ue"
+)
 
-// LRU is cooperative caching with least-recently-used eviction.
-func LRU() scheme.Definition {
-	return define("lru", "cell, core and peer caches; evicts the least recently used", cache.NewLRU, false)
+// Routing holds the mechanisms of cooperative caching, which are independent of its policy.
+type Routing struct {
+	Synthesis Site
+	Range     int
+	Transcode bool
+	// Copy has a cell keep what it got from another cache or by transcoding.
+	Copy bool
+	// Static keeps nothing at all, for caches that are filled before the run.
+	Static bool
 }
 
-// LFU is cooperative caching with least-frequently-used eviction.
-func LFU() scheme.Definition {
-	return define("lfu", "cell, core and peer caches; evicts the least frequently used", cache.NewLFU, false)
+// NewPolicy returns the policy of the node whose knowledge it is given.
+type NewPolicy func(scheme.Setup, *scheme.Knowledge) cache.Policy
+
+// Cooperative returns a scheme that serves from the own cell, the core, another cell, by synthesis or transcoding, or
+// from the origin, in that order. What comes from the origin is kept at the core and the cell.
+func Cooperative(setup scheme.Setup, routing Routing, newPolicy NewPolicy) scheme.Scheme {
+	return cooperative{Setup: setup, Routing: routing, newPolicy: newPolicy}
 }
 
-// SynthesisLFU is LFU with view synthesis at the core.
-func SynthesisLFU() scheme.Definition {
-	return define("vs-lfu", "lfu, and the core synthesises a missing view from two cached ones", cache.NewLFU, true)
-}
-
-func define(name, summary string, newPolicy func() cache.Policy, synthesis bool) scheme.Definition {
-	definition := scheme.Definition{Name: name, Summary: summary}
-	if synthesis {
-		definition.Kinds = []content.Kind{content.Views}
-		definition.Options = []scheme.Option{synthesisRange.Option}
-	}
-	definition.New = func(setup scheme.Setup) (scheme.Scheme, error) {
-		c := cooperative{Setup: setup, newPolicy: newPolicy}
-		if synthesis {
-			c.synthesisRange = synthesisRange.In(setup)
-		}
-		return c, nil
-	}
-	return definition
-}
-
-// cooperative serves from the own cell, the core, another cell, by synthesis, or from the origin, in that order.
-// What comes from the origin is kept at the core and the cell; what comes from another cache is kept at the cell.
 type cooperative struct {
 	scheme.Setup
-	newPolicy      func() cache.Policy
-	synthesisRange int // 0 turns synthesis off
-	known          *scheme.Knowledge
+	Routing
+	newPolicy NewPolicy
+}
+
+type agent struct {
+	cooperative
+	known  *scheme.Knowledge
+	policy cache.Policy
+	// informed means that the node knows of every cache: it is the core, or no other node has one.
+	informed bool
 }
 
 func (c cooperative) Agent(known *scheme.Knowledge) scheme.Agent {
-	c.known = known
-	return &c
+	a := &agent{cooperative: c, known: known, policy: c.newPolicy(c.Setup, known), informed: true}
+	for id, node := range c.Network.Nodes {
+		if self := known.Self(); self != c.Network.Core && self != scheme.NodeID(id) && node.Cache > 0 {
+			a.informed = false
+		}
+	}
+	return a
 }
 
-func (c *cooperative) Policy() cache.Policy { return c.newPolicy() }
+func (a *agent) Policy() cache.Policy { return a.policy }
 
-func (c *cooperative) Plan(request scheme.Request) scheme.Plan {
-	return planBy(request, c.known, c.source)
+func (a *agent) Plan(request scheme.Request) scheme.Plan {
+	if offline, ok := a.policy.(foresight); ok && request.Attempt == 0 {
+		offline.requested(request)
+	}
+	return planBy(request, a.known, func(cell scheme.NodeID, item content.Item) (scheme.Step, bool) {
+		return a.source(request.UE, cell, item)
+	})
 }
 
-func (c *cooperative) source(cell scheme.NodeID, item content.Item) (scheme.Step, bool) {
-	core := c.Network.Core
+func (a *agent) source(ue, cell scheme.NodeID, item content.Item) (scheme.Step, bool) {
+	core, holders := a.Network.Core, a.known.Holders(item)
 	switch {
-	case c.known.Holds(cell, item):
+	case slices.Contains(holders, cell):
 		return scheme.Read(cell, item), true
-	case c.known.Self() != core:
+	case !a.informed:
 		return scheme.Step{}, false
-	case c.known.Holds(core, item):
-		return scheme.Read(core, item).To(cell).Kept(), true
+	case slices.Contains(holders, core):
+		return a.copied(scheme.Read(core, item).To(cell)), true
+	case len(holders) > 0:
+		peer, _, _ := a.known.Nearest(cell, item, a.SizeOf(item))
+		return a.copied(scheme.Read(peer, item).To(cell)), true
 	}
-	if peer, _, ok := c.known.Nearest(cell, item, c.SizeOf(item)); ok {
-		return scheme.Read(peer, item).To(cell).Kept(), true
-	}
-	if step, ok := c.synthesis(item); ok {
-		return step.To(cell), true
-	}
-	return scheme.Read(c.Network.Origin, item).To(core).Kept().To(cell).Kept(), true
-}
-
-// synthesis returns the quickest way to make a view from the closest cached pair that beats the origin.
-func (c *cooperative) synthesis(view content.Item) (best scheme.Step, found bool) {
-	core := c.Network.Core
-	compute, ok := c.known.ComputeTime(core, scheme.OpSynthesise)
-	if !ok {
-		return best, false
-	}
-	toBeat, bestDistance := c.Network.FetchTime(core, c.Network.Origin, c.SizeOf(view)), 0
-	for _, pair := range c.Catalogue.Pairs(view, c.synthesisRange) {
-		if found && pair.Distance > bestDistance {
-			break
+	atCore := a.known.Self() == core
+	switch {
+	case a.Synthesis == AtUE:
+		if step, ok := a.synthesis(ue, cell, item); ok {
+			return step, true
 		}
-		before, beforeTime, haveBefore := c.reference(pair.Before)
-		after, afterTime, haveAfter := c.reference(pair.After)
-		if expected := max(beforeTime, afterTime) + compute; haveBefore && haveAfter && expected < toBeat {
-			best, found = scheme.Synthesise(core, view, before, after), true
-			toBeat, bestDistance = expected, pair.Distance
+	case a.Synthesis == AtCore && atCore:
+		if step, ok := a.synthesis(core, core, item); ok {
+			return step.To(cell), true
+		}
+	case a.Transcode:
+		if step, ok := a.transcoding(cell, item); ok {
+			return a.copied(step.To(cell)), true
 		}
 	}
-	return best, found
+	if !atCore {
+		return scheme.Step{}, false
+	}
+	way := make([]scheme.Step, 2) // one allocation on the commonest path
+	way[0] = scheme.Read(a.Network.Origin, item)
+	way[1] = scheme.Step{Node: core, Op: scheme.OpRelay, Item: item, Inputs: way[:1:1], Keep: !a.Static}
+	return scheme.Step{Node: cell, Op: scheme.OpRelay, Item: item, Inputs: way[1:], Keep: !a.Static}, true
 }
 
-func (c *cooperative) reference(view content.Item) (scheme.Step, time.Duration, bool) {
-	holder, fetch, ok := c.known.Nearest(c.Network.Core, view, c.SizeOf(view))
-	return scheme.Read(holder, view), fetch, ok
+func (a *agent) copied(step scheme.Step) scheme.Step {
+	step.Keep = a.Copy && !a.Static
+	return step
 }

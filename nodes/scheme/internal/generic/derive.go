@@ -1,0 +1,89 @@
+package generic
+
+import (
+	"time"
+
+	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+// reference is a cached view, so many steps from a wanted one.
+type reference struct {
+	view   content.Item
+	holder scheme.NodeID
+	steps  int
+	fetch  time.Duration
+}
+
+// synthesis returns the step in which maker makes a view from the closest cached pair that beats the origin, and
+// among equals from the quickest. The references meet at gather: the maker itself, or its cell if it is a UE.
+func (a *agent) synthesis(maker, gather scheme.NodeID, view content.Item) (scheme.Step, bool) {
+	compute, able := a.known.ComputeTime(maker, scheme.OpSynthesise)
+	if !able {
+		return scheme.Step{}, false
+	}
+	allowed := a.Network.FetchTime(gather, a.Network.Origin, a.SizeOf(view)) - compute
+	var before, after reference
+	for _, axis := range Axes(a.Catalogue) {
+		reach := axis.Reach(a.Range)
+		back, found := a.reference(gather, view, axis, -1, reach-1, allowed)
+		if !found {
+			continue
+		}
+		on, found := a.reference(gather, view, axis, 1, reach-back.steps, allowed)
+		closer := before.steps + after.steps - back.steps - on.steps
+		quicker := max(back.fetch, on.fetch) < max(before.fetch, after.fetch)
+		if found && (before.steps == 0 || closer > 0 || closer == 0 && quicker) {
+			before, after = back, on
+		}
+	}
+	if before.steps == 0 {
+		return scheme.Step{}, false
+	}
+	input := func(r reference) scheme.Step {
+		if maker == gather {
+			return scheme.Read(r.holder, r.view)
+		}
+		return scheme.Read(r.holder, r.view).To(gather)
+	}
+	return scheme.Synthesise(maker, view, input(before), input(after)), true
+}
+
+// reference returns the closest view in one direction that can be fetched in less than the allowed time.
+func (a *agent) reference(
+	gather scheme.NodeID, view content.Item, axis Axis, direction, maxSteps int, allowed time.Duration,
+) (reference, bool) {
+	for steps := 1; steps <= maxSteps; steps++ {
+		other, exists := axis.Move(view, direction*steps)
+		if !exists || len(a.known.Holders(other)) == 0 {
+			continue
+		}
+		if holder, fetch, _ := a.known.Nearest(gather, other, a.SizeOf(other)); fetch < allowed {
+			return reference{view: other, holder: holder, steps: steps, fetch: fetch}, true
+		}
+	}
+	return reference{}, false
+}
+
+// transcoding returns the quickest way to make a rung from the closest higher one that beats the origin. The job may
+// run at the cell, at the holder or at the core.
+func (a *agent) transcoding(cell scheme.NodeID, rung content.Item) (best scheme.Step, found bool) {
+	size := a.SizeOf(rung)
+	toBeat := a.Network.FetchTime(cell, a.Network.Origin, size)
+	for higher := rung; higher.Level > 0 && !found; {
+		higher.Level--
+		for _, holder := range a.known.Holders(higher) {
+			for _, node := range [...]scheme.NodeID{cell, holder, a.Network.Core} {
+				if node != cell && a.known.Self() == cell {
+					continue // a cell knows nothing of another node's load
+				}
+				compute, able := a.known.ComputeTime(node, scheme.OpTranscode)
+				expected := a.Network.FetchTime(node, holder, a.SizeOf(higher)) + compute + a.Network.FetchTime(cell, node, size)
+				if able && expected < toBeat {
+					best, found, toBeat = scheme.Transcode(node, rung, scheme.Read(holder, higher)), true, expected
+				}
+			}
+		}
+	}
+	return best, found
+}
