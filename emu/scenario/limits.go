@@ -15,7 +15,7 @@ const (
 	maxText         = 4096    // bytes of one key or value
 	maxNodes        = 5000
 	maxLinks        = 10_000
-	maxItems        = 1_000_000_000 // in the catalogue
+	maxItems        = 20_000_000_000 // in the catalogue
 	maxRungs        = 16
 	maxExpectations = 1000
 	maxProblems     = 20 // listed in one error
