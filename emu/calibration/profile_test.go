@@ -92,7 +92,7 @@ func TestBadProfilesAreRefused(t *testing.T) {
 		`unknown field "cost"`:                            edit(`"costs"`, `"cost"`),
 		`entry 2 of "costs": "cpu_ns" is 0`:               edit(`5000`, `0`),
 		`entry 1 of "costs": "decod" is unknown`:          edit(`"decode"`, `"decod"`),
-		`entry 1 of "costs": there is no codec "av1"`:     edit(`"jpeg"`, `"av1"`),
+		`entry 1 of "costs": there is no codec "av1"`:     edit(`"codec": "jpeg"`, `"codec": "av1"`),
 		`entry 1 of "costs": its amounts are negative`:    edit(`100`, `-100`),
 		`entry 3 of "sizes": "bytes" is -1`:               edit(`470`, `-1`),
 		`entry 1 of "transcodings": "real_time" is 1e+99`: edit(`2.5`, `1e99`),
