@@ -60,6 +60,8 @@ type Setup struct {
 	Catalogue content.Catalogue
 	// SizeOf returns the bytes that an item takes in a cache or on the wire.
 	SizeOf func(content.Item) unit.Size
+	// GainOf returns by how much an item lowers its viewer's distortion: 1, unless the scenario says otherwise.
+	GainOf func(content.Item) float64
 	// Cost returns the calibrated CPU time of a step that computes, at speed 1.
 	Cost func(Step) time.Duration
 	// PartSize returns the calibrated size of the part of a viewport that is rendered from some tiles.

@@ -60,7 +60,10 @@ func New(ctx context.Context, s *scenario.Scenario, progress Progress) (_ *Run, 
 	if r.Workload, err = workload.New(s); err != nil {
 		return nil, err
 	}
-	sizeOf := func(item content.Item) unit.Size { return s.Content.Sizes[item.Level] }
+	sizeOf := s.Content.SizeOf
+	if len(s.Content.Sizes) == 0 && s.Content.Payload == scenario.Sized {
+		r.Media.SizeOf = sizeOf
+	}
 	if s.Engine != scenario.Model || s.Content.Payload == scenario.Real {
 		if err := r.Media.Validate(); err != nil {
 			return nil, &scenario.Error{Problems: []scenario.Problem{{File: s.Name, Field: "content", Cause: err.Error()}}}
@@ -72,7 +75,7 @@ func New(ctx context.Context, s *scenario.Scenario, progress Progress) (_ *Run, 
 		sizeOf = r.Library.Size
 	}
 	r.Setup = scheme.Setup{
-		Network: r.Graph.Network, Catalogue: s.Content.Catalogue, SizeOf: sizeOf, Seed: s.Seed,
+		Network: r.Graph.Network, Catalogue: s.Content.Catalogue, SizeOf: sizeOf, GainOf: s.Content.GainOf, Seed: s.Seed,
 		Cost: r.Costs.Step, PartSize: r.Costs.PartSize, Radio: r.bearers(), Ladder: workload.Ladder(s.Content, sizeOf),
 		SegmentDuration: s.Content.SegmentDuration, Budget: s.Display.Budget, Context: ctx, Progress: progress.Solving,
 	}
