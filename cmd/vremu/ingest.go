@@ -78,7 +78,8 @@ func (o ingestOptions) ingest(command *cobra.Command, input string) error {
 		command.PrintErrf("The video goes on after %d segments: raise --max-segments to take more.\n", made.Segments)
 	}
 	_, err = fmt.Fprintf(command.OutOrStdout(),
-		"Written to %s\nsegments  %d of %s\npanorama  %s\ntiles     %dx%d\nlayers    %d\nladder    %s\ncodec     %s at quality %d\n",
+		"Written to %s\nsegments  %d of %s\npanorama  %s\ntiles     %dx%d\n"+
+			"layers    %d\nladder    %s\ncodec     %s at quality %d\n",
 		o.out, made.Segments, made.SegmentDuration, made.Panorama, made.Rows, made.Columns, made.Layers,
 		strings.Trim(fmt.Sprint(made.Ladder), "[]"), made.Codec, made.Quality)
 	return err

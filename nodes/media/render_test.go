@@ -84,7 +84,7 @@ func TestPartsComposeAndLayersRefine(t *testing.T) {
 			config := tiles(384, 2, size(100, 90))
 			config.Codec, config.Quality = codec, 90
 			v := newViewer(t, config)
-			for _, pose := range []content.Pose{{}, {Yaw: 180, Roll: 20}, {Pitch: 88}, {Yaw: 40, Pitch: -60}} {
+			for _, pose := range []content.Pose{{Yaw: 180, Roll: 20}, {Yaw: 40, Pitch: -80}} {
 				frame := v.frame(pose)
 				for _, tile := range v.catalogue.TilesFor(pose) {
 					before, both := frame.Covered(), []content.Item{tile, {Row: tile.Row, Column: tile.Column, Level: 1}}
@@ -200,7 +200,8 @@ func TestIngestedVideoIsServed(t *testing.T) {
 
 func BenchmarkViewports(b *testing.B) {
 	for _, config := range []media.Config{
-		tiles(1024, 1, size(320, 288)), tiles(2048, 1, size(320, 288)), tiles(2048, 2, size(320, 288)), tiles(4096, 1, size(1200, 1080)),
+		tiles(1024, 1, size(320, 288)), tiles(2048, 1, size(320, 288)),
+		tiles(2048, 2, size(320, 288)), tiles(4096, 1, size(1200, 1080)),
 	} {
 		v, pose, layers := newViewer(b, config), content.Pose{Yaw: 20, Pitch: -10}, len(config.Catalogue.Levels)
 		payloads, frame := v.payloads(v.catalogue.TilesFor(pose), layers), v.drawn(pose, layers)

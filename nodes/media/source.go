@@ -198,7 +198,8 @@ func (w *Workspace) load(segment int, store sink) error {
 			return err
 		}
 	}
-	_, err := readFrame(masterPath(w.config.Source, segment), container.Identity{Scene: segment}, func(data []byte) (container.Frame, error) {
+	path := masterPath(w.config.Source, segment)
+	_, err := readFrame(path, container.Identity{Scene: segment}, func(data []byte) (container.Frame, error) {
 		frame, err := container.Parse(data)
 		if size := image.Pt(frame.Width, frame.Height); err == nil && c.Kind == content.Tiles && size != point(c.Levels[0]) {
 			err = fmt.Errorf("it is %s, not %s", resolution(size), c.Levels[0])

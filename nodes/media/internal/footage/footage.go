@@ -86,7 +86,8 @@ func (f *Footage) startVideo(ctx context.Context, path string, period time.Durat
 	if path, err = filepath.Abs(path); err != nil {
 		return err
 	}
-	filter := fmt.Sprintf("setpts=PTS-STARTPTS,fps=fps=%.9f:round=up,scale=out_range=full:out_color_matrix=bt601,format=yuv420p",
+	filter := fmt.Sprintf("setpts=PTS-STARTPTS,fps=fps=%.9f:round=up,"+
+		"scale=out_range=full:out_color_matrix=bt601,format=yuv420p",
 		1/period.Seconds())
 	ffmpeg := exec.CommandContext(ctx, program, "-nostdin", "-v", "error", "-xerror", "-protocol_whitelist", "file",
 		"-format_whitelist", containers, "-max_pixels", strconv.Itoa(MaxPixels), "-i", "file:"+path,

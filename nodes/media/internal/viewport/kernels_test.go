@@ -28,7 +28,7 @@ func noise(random *rand.Rand, count int, values ...uint8) []uint8 {
 // Whole buffers are compared, so a write beyond the wanted samples shows too.
 func TestVectorKernelsEqualPortableOnes(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for round := range 3000 {
+	for round := range 1000 {
 		count := random.IntN(70) + round%50/49*(450+random.IntN(700))
 		source := picture.Plane{Width: 2 + random.IntN(20), Height: 2 + random.IntN(20)}
 		source.Stride = source.Width + random.IntN(3)

@@ -133,7 +133,8 @@ func (p Patch) projection(lens *content.Lens, source picture.Plane, pitch float6
 		arc: arc{
 			step:   narrow(content.Vector{}.Plus(lens.Right, pitch)),
 			scaleU: float32(one * across * width / (2 * math.Pi)), offsetU: float32(one * (float64(source.Width) - 1) / 2),
-			scaleV: float32(-one * down * height / math.Pi), offsetV: float32(one * (down*(height/2-float64(p.Area.Min.Y)) - 0.5)),
+			scaleV:  float32(-one * down * height / math.Pi),
+			offsetV: float32(one * (down*(height/2-float64(p.Area.Min.Y)) - 0.5)),
 		},
 	}
 }

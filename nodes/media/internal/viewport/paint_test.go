@@ -1,10 +1,8 @@
 package viewport
 
 import (
-	"bytes"
 	"fmt"
 	"image"
-	"image/jpeg"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -171,7 +169,9 @@ func lumaPSNR(a, b []uint8) float64 {
 }
 
 // v360 returns ffmpeg's command for some frames of a view of a panorama, on one thread, with bilinear interpolation.
-func v360(t testing.TB, panorama *image.YCbCr, viewport content.Viewport) func(frames int, pose content.Pose, out ...string) *exec.Cmd {
+func v360(
+	t testing.TB, panorama *image.YCbCr, viewport content.Viewport,
+) func(frames int, pose content.Pose, out ...string) *exec.Cmd {
 	ffmpeg, path := testenv.Tool(t, "ffmpeg"), filepath.Join(t.TempDir(), "panorama.yuv")
 	if err := os.WriteFile(path, slices.Concat(panorama.Y, panorama.Cb, panorama.Cr), 0o600); err != nil {
 		t.Fatal(err)
@@ -189,16 +189,13 @@ func v360(t testing.TB, panorama *image.YCbCr, viewport content.Viewport) func(f
 }
 
 func TestPhotographMatchesFFmpeg(t *testing.T) {
-	data, err := os.ReadFile(testenv.File(t, "data/panorama/spruit_sunrise_4k.jpg"))
+	planes, err := exec.CommandContext(t.Context(), testenv.Tool(t, "ffmpeg"), "-nostdin", "-v", "error",
+		"-i", testenv.File(t, "data/panorama/spruit_sunrise_4k.jpg"), "-f", "rawvideo", "-pix_fmt", "yuvj420p", "-").Output()
 	if err != nil {
 		t.Fatal(err)
 	}
-	decoded, err := jpeg.Decode(bytes.NewReader(data))
-	if err != nil {
-		t.Fatal(err)
-	}
-	luma, panorama := decoded.(*image.YCbCr), picture.New(4096, 2048)
-	copy(panorama.Y, luma.Y)
+	panorama := picture.New(4096, 2048)
+	copy(panorama.Y, planes)
 	viewport := view(600, 540, 90)
 	r, command := newRig(panorama, picture.Plane{}, 4, 6, viewport), v360(t, panorama, viewport)
 	for _, pose := range hardPoses {
@@ -226,7 +223,8 @@ func BenchmarkTargetViewport(b *testing.B) {
 		best := time.Duration(math.MaxInt64)
 		for range rounds {
 			start := time.Now()
-			if output, err := command(frames, content.Pose{Yaw: 30, Pitch: 10}, "-f", "null", "-").CombinedOutput(); err != nil {
+			output, err := command(frames, content.Pose{Yaw: 30, Pitch: 10}, "-f", "null", "-").CombinedOutput()
+			if err != nil {
 				b.Fatalf("%v: %s", err, output)
 			}
 			best = min(best, time.Since(start))
@@ -238,7 +236,8 @@ func BenchmarkTargetViewport(b *testing.B) {
 	turning := func() { // 90 degrees a second at 90 Hz, with nodding and leaning
 		frame++
 		r.draw(content.Pose{
-			Yaw: content.Degrees(frame), Pitch: content.Degrees(30 * math.Sin(frame/30)), Roll: content.Degrees(10 * math.Sin(frame/17)),
+			Yaw: content.Degrees(frame), Pitch: content.Degrees(30 * math.Sin(frame/30)),
+			Roll: content.Degrees(10 * math.Sin(frame/17)),
 		})
 	}
 	mean := func(frames int, draw func()) float64 {

@@ -83,7 +83,8 @@ func (w *Warper) carryDepth(target *Canvas, m *mesh, row int) {
 		if blocks[i*blocksPerCell] == covered {
 			continue
 		}
-		x, y := (float64(w.upper.us[i])+float64(w.lower.us[i+1]))/(2*one), (float64(w.upper.vs[i])+float64(w.lower.vs[i+1]))/(2*one)
+		x := (float64(w.upper.us[i]) + float64(w.lower.us[i+1])) / (2 * one)
+		y := (float64(w.upper.vs[i]) + float64(w.lower.vs[i+1])) / (2 * one)
 		level := m.levelAt(x, y)
 		if m.moved && level > 0 {
 			ray := content.Vector{X: x - m.from.CentreX, Y: y - m.from.CentreY, Z: m.from.Focal}
@@ -142,7 +143,8 @@ func (m *mesh) corners(out places, row int) {
 			}
 			for range guesses {
 				before := nearness
-				if nearness = m.levelAt(m.project(meet())) / picture.Nearness; math.Abs(nearness-before) < 1.0/picture.Nearness {
+				nearness = m.levelAt(m.project(meet())) / picture.Nearness
+				if math.Abs(nearness-before) < 1.0/picture.Nearness {
 					break
 				}
 			}
@@ -159,7 +161,8 @@ func (m *mesh) project(ray content.Vector) (x, y float64) {
 		return math.Copysign(farOutside, ray.X), math.Copysign(farOutside, ray.Y)
 	}
 	scale := m.from.Focal / ray.Z
-	return clamp(m.from.CentreX+scale*ray.X, -farOutside, farOutside), clamp(m.from.CentreY+scale*ray.Y, -farOutside, farOutside)
+	return clamp(m.from.CentreX+scale*ray.X, -farOutside, farOutside),
+		clamp(m.from.CentreY+scale*ray.Y, -farOutside, farOutside)
 }
 
 // levelAt interpolates the source's depth at a place in pixels.
