@@ -42,7 +42,7 @@ func BenchmarkTargetScale(b *testing.B) {
 	}
 }
 
-// Without requests, 794 links and their connections should cost what 24 do, to within 1% of the host.
+// Without requests, the links and connections of 36 cells should cost what those of one do, to within 1% of the host.
 func BenchmarkTargetIdle(b *testing.B) {
 	const perMinute = 0.36
 	one, large := network(b, 1, perMinute, "4s").Fidelity.ProcessCPU, network(b, 36, perMinute, "4s").Fidelity.ProcessCPU

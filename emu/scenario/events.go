@@ -189,7 +189,7 @@ func checkEvents(r *reader, root *document.Value, s *Scenario) {
 	}
 }
 
-// Warnings returns what is valid in a scenario's links and events, but may not be what was meant.
+// Warnings returns what is valid in a scenario's traces and events, but may not be what was meant.
 func (s *Scenario) Warnings() []string {
 	var warnings []string
 	seen := map[*trace.Trace]bool{nil: true}
@@ -205,6 +205,10 @@ func (s *Scenario) Warnings() []string {
 	}
 	for _, l := range s.Links {
 		about(l.Down.Trace, l.Up.Trace)
+	}
+	about(s.Radio.Trace, s.Radio.UpTrace)
+	for _, n := range s.Nodes {
+		about(n.Radio.Trace, n.Radio.UpTrace)
 	}
 	late := 0
 	for _, e := range s.Events {

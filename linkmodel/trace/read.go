@@ -1,11 +1,11 @@
 package trace
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"math"
 	"path/filepath"
+	"regexp"
 	"time"
 
 	"github.com/vremu/vremu/linkmodel"
@@ -61,8 +61,11 @@ func (t *Trace) warn(format string, values ...any) {
 	t.Warnings = append(t.Warnings, fmt.Sprintf(format, values...))
 }
 
+// jsonLine finds JSON below a comment too, so that the error is about that.
+var jsonLine = regexp.MustCompile(`(?m)^\s*(\{|\[\s*([{\]]|$))`)
+
 func parse(name string, text []byte) (*Trace, error) {
-	if start := bytes.TrimSpace(text); bytes.HasPrefix(start, []byte("[")) || bytes.HasPrefix(start, []byte("{")) {
+	if jsonLine.Match(text[:min(len(text), 4096)]) {
 		return parseSabre(name, text)
 	}
 	table, err := textfile.ParseTable(name, text)
@@ -73,7 +76,7 @@ func parse(name string, text []byte) (*Trace, error) {
 		return parseGNetTrack(table)
 	case table.Width == 1:
 		return parseMahimahi(table)
-	case table.Width == 2:
+	case table.Width == 2 || onlyMatch(table.Header, timeName) >= 0 && onlyMatch(table.Header, rateName) >= 0:
 		return parseColumns(table)
 	}
 	return nil, &textfile.Error{

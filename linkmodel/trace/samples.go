@@ -67,6 +67,7 @@ func (s samples) trace(format Format, reading string) *Trace {
 
 var (
 	timeName     = regexp.MustCompile(`(?i)time|^(t|s|ms|sec|seconds)($|[^a-z/])`)
+	rateName     = regexp.MustCompile(`(?i)rate|throughput|bandwidth|capacity|[kmg]?bps|bit/?s`)
 	timeUnitName = regexp.MustCompile(`(?i)(?:^|[^a-z]|time|stamp)(ns|us|µs|ms|msec|millis|milliseconds|min|minutes)(?:$|[^a-z])`)
 	rateUnitName = regexp.MustCompile(`(?:^|[^A-Za-z])([kKmMgG]?i?)((?i:bytes?|bits?|b))(?i:ps|/s(?:ec)?|_s|_per_s(?:ec|econd)?)?(?:$|[^A-Za-z])`)
 
@@ -77,7 +78,7 @@ var (
 	ratePrefixes = map[string]unit.Rate{"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "ki": 1 << 10, "mi": 1 << 20, "gi": 1 << 30}
 )
 
-// layout is where a two-column table has its time and its rate, and their units.
+// layout is where a table has its time and its rate, and their units.
 type layout struct {
 	time, rate int
 	step       time.Duration
@@ -90,7 +91,9 @@ func layoutOf(table *textfile.Table) (layout, error) {
 	if table.Header == nil {
 		return l, nil
 	}
-	if timeName.MatchString(table.Header[1]) && !timeName.MatchString(table.Header[0]) {
+	if table.Width > 2 {
+		l.time, l.rate = onlyMatch(table.Header, timeName), onlyMatch(table.Header, rateName)
+	} else if onlyMatch(table.Header, timeName) == 1 {
 		l.time, l.rate = 1, 0
 	}
 	if match := timeUnitName.FindStringSubmatch(table.Header[l.time]); match != nil {
@@ -110,6 +113,15 @@ func layoutOf(table *textfile.Table) (layout, error) {
 		}
 	}
 	return l, nil
+}
+
+// onlyMatch returns the index of the one name that matches, or -1.
+func onlyMatch(names []string, pattern *regexp.Regexp) int {
+	index := slices.IndexFunc(names, pattern.MatchString)
+	if slices.ContainsFunc(names[index+1:], pattern.MatchString) {
+		return -1
+	}
+	return index
 }
 
 func parseColumns(table *textfile.Table) (*Trace, error) {

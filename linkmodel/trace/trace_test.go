@@ -87,6 +87,7 @@ func TestUnitsAndLayouts(t *testing.T) {
 		"time_ms,throughput_kbps\n0,10\n500,20\n": 15e3,
 		"rate (MB/s),time (s)\n1,0\n3,1\n":        16e6,
 		"TIME,MBIT/S\n0,1\n1,3\n":                 2e6,
+		"note,time,mbps\na,0,1\nb,1,3\n":          2e6,
 		"time,bitrate\n0,1\n1,3\n":                2e6,
 		"Timestamp,DL_bitrate,State\n2020.02.14_12.58.59,1000,D\n2020.02.14_12.59.00,-,D\n2020.02.14_12.59.01,3000,D\n": 2e6,
 	} {
@@ -108,6 +109,7 @@ var refusals = map[string]string{
 	"1 2 3\n4 5 6":            "no known link trace",
 	"[\n{\"duration_ms\":1}]": "trace:2: entry 1 needs",
 	"[\n\n{]":                 "trace:3: the JSON is malformed",
+	"# note\n[\n]":            "trace:1: the JSON is malformed",
 	"[]":                      "lasts no time",
 }
 

@@ -19,7 +19,7 @@ var prepared struct {
 	gcPercent int
 }
 
-// prepareRuntime leaves the scheduler a spare P per core while every compute thread and the packet clock hold one.
+// prepareRuntime leaves the scheduler a spare P per core, and one more, while every compute thread holds one.
 // Without them a goroutine that a packet wakes waits 10 ms or more for a job to be preempted.
 // It returns a function that undoes this once the last host has called it.
 func prepareRuntime() (restore func()) {
