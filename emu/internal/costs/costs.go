@@ -34,6 +34,11 @@ func New(s *scenario.Scenario) (*Costs, error) {
 			return nil, err
 		}
 	}
+	for _, payload := range []calibration.Payload{calibration.View, calibration.SynthesisedView, calibration.RenderedPart} {
+		if _, err := c.Profile.Size(payload, s.Content.Codec, 1); err != nil {
+			return nil, err
+		}
+	}
 	return c, nil
 }
 
@@ -50,7 +55,7 @@ func (c *Costs) of(work calibration.Work) time.Duration {
 }
 
 func (c *Costs) size(payload calibration.Payload, pixels int) unit.Size {
-	size, _ := c.Profile.Size(payload, c.content.Codec, pixels) // a profile has sizes for each codec that it has costs for
+	size, _ := c.Profile.Size(payload, c.content.Codec, pixels) // New has checked every payload
 	return max(size, 1)
 }
 
@@ -59,6 +64,9 @@ func (c *Costs) pixels(item content.Item) int {
 	pixels := c.content.Levels[item.Level].Pixels()
 	if c.content.Kind == content.Tiles {
 		pixels /= c.content.Rows * c.content.Columns
+		if item.Level == 0 && len(c.content.Levels) > 1 {
+			pixels /= 4 // a base that has an enhancement is coded at half the width and height
+		}
 	}
 	return pixels
 }
@@ -75,7 +83,11 @@ func (c *Costs) covered(pose content.Pose, tiles []content.Item) int {
 }
 
 func (c *Costs) rendering(op calibration.Operation, pose content.Pose, tiles []content.Item) time.Duration {
-	return c.of(calibration.Work{Op: op, Inputs: len(tiles), InputPixels: len(tiles) * c.pixels(tiles[0]), OutputPixels: c.covered(pose, tiles)})
+	work := calibration.Work{Op: op, Inputs: len(tiles), OutputPixels: c.covered(pose, tiles), ViewportPixels: c.content.Viewport.Pixels()}
+	for _, tile := range tiles {
+		work.InputPixels += c.pixels(tile)
+	}
+	return c.of(work)
 }
 
 // Step returns the CPU time of a step that computes.

@@ -28,6 +28,8 @@ const (
 	stackDelay = 250 * time.Microsecond
 	// firstRetry is when a message that met an outage is sent again. The wait then doubles, as QUIC's does.
 	firstRetry = 25 * time.Millisecond
+	// lastRetry ends the doubling, since the first later packet to get through shows QUIC what was lost.
+	lastRetry = 400 * time.Millisecond
 )
 
 // path is one direction of a connection.
@@ -164,7 +166,7 @@ func (e *Engine) resend(over *path, who addressee, signal int, retry time.Durati
 	if !open {
 		e.at(e.now+retry, action(func() {
 			if !who.gone() {
-				e.resend(over, who, signal, 2*retry)
+				e.resend(over, who, signal, min(2*retry, lastRetry))
 			}
 		}), 0)
 		return
