@@ -14,5 +14,5 @@ ues: {per_cell: 2}
 # 65,536 views, 1.64 TB. A view is 4 s at 50 Mbit/s.
 content: {kind: views, videos: 16, segments: 4, views: 32x32, payload: sized, size: 25MB, segment_duration: 4s}
 workload: {arrivals: poisson, rate: 5/min, zipf: 0.8, timeout: 60s}
-scheme: {name: mmd}
+scheme: {name: mmd, range: 2, copy: false}
 score: {name: cran}

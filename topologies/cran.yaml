@@ -11,5 +11,5 @@ cells: {count: 4, placement: grid, spacing: 200m, cache: 1MB, processors: 0}
 ues: {per_cell: 2}
 content: {kind: views, videos: 4, segments: 2, views: 6x18, frame: 480x270}
 workload: {arrivals: poisson, rate: 3/s, zipf: 0.8}
-scheme: {name: mmd}
+scheme: {name: mmd, range: 2, copy: false}
 score: {name: cran}

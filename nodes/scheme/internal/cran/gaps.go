@@ -13,6 +13,7 @@ type segment struct {
 	gaps  []int32    // by size
 	views int
 	own   []*view // those in this node's cache
+	spare *view   // the last one released, which the next arrival reuses
 }
 
 type view struct {
@@ -65,7 +66,10 @@ func (s *segment) atOrBefore(axis, line, place int) *view {
 func (s *segment) hold(item content.Item) *view {
 	v := s.find(item)
 	if v == nil {
-		v = &view{place: [2]int{item.Column, item.Row}}
+		if v, s.spare = s.spare, nil; v == nil {
+			v = new(view)
+		}
+		*v = view{place: [2]int{item.Column, item.Row}}
 		s.link(v)
 	}
 	v.holders++
@@ -93,7 +97,7 @@ func (s *segment) release(v *view) {
 	if v.holders--; v.holders > 0 {
 		return
 	}
-	s.views--
+	s.views, s.spare = s.views-1, v
 	s.count(v, -1)
 	for axis := range 2 {
 		before, after := v.prev[axis], v.next[axis]
