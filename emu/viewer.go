@@ -9,6 +9,7 @@ import (
 
 	"github.com/vremu/vremu/emu/internal/account"
 	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/emu/workload"
 	"github.com/vremu/vremu/emu/workload/player"
 	"github.com/vremu/vremu/linkmodel"
@@ -32,6 +33,9 @@ type viewer struct {
 	sequence int
 	// segment is the one that the viewer should be seeing.
 	segment atomic.Pointer[content.Item]
+
+	// bases holds the base tiles of the latest GoP.
+	bases map[content.Item]*baseTile
 
 	// These are read once the viewer has ended.
 	played      player.Report
@@ -88,12 +92,14 @@ func (v *viewer) ask(finishing context.Context, request workload.Request, then f
 		Calibrated: v.bed.calibrated(),
 	}
 	v.sequence++
+	decoded := v.stackLayers(&wish)
 	end := func(ended endedRequest) {
 		then(ended.record)
 		v.records.ended <- ended
 	}
 	if v.outstanding.Load() >= maxOutstanding {
 		v.shed.Add(1)
+		decoded(nil)
 		record.Status, record.Error = result.Failed, "the emulator had too many requests under way"
 		end(endedRequest{record: record})
 		return func() {}
@@ -103,22 +109,59 @@ func (v *viewer) ask(finishing context.Context, request workload.Request, then f
 	v.requests.Go(func() {
 		defer v.outstanding.Add(-1)
 		defer abandon()
-		end(v.watch(ctx, wish, record))
+		end(v.watch(ctx, wish, record, decoded))
 	})
 	return abandon
 }
 
-func (v *viewer) watch(ctx context.Context, wish nodes.Wish, record result.Record) endedRequest {
+// baseTile is a request that an enhancement depends on. Once ended is closed, payload is nil unless it was decoded.
+type baseTile struct {
+	ended   chan struct{}
+	payload []byte
+}
+
+// stackLayers makes an enhancement that is asked for by itself wait for its base. The result must be told, once, how
+// the request has ended.
+func (v *viewer) stackLayers(wish *nodes.Wish) (decoded func(payload []byte)) {
+	if v.bed.scenario.Workload.Arrivals != scenario.GoP {
+		return func([]byte) {}
+	}
+	place := content.Item{Row: wish.Item.Row, Column: wish.Item.Column}
+	if wish.Item.Level == 0 {
+		base := &baseTile{ended: make(chan struct{})}
+		if v.bases == nil {
+			v.bases = map[content.Item]*baseTile{}
+		}
+		v.bases[place] = base
+		return func(payload []byte) {
+			base.payload = payload
+			close(base.ended)
+		}
+	}
+	base := v.bases[place]
+	wish.Base = func(context.Context) ([]byte, error) {
+		// The base ends no later than its enhancement would, so this wait needs no limit of its own.
+		if <-base.ended; base.payload == nil {
+			return nil, nodes.ErrNoBase
+		}
+		return base.payload, nil
+	}
+	return func([]byte) {}
+}
+
+func (v *viewer) watch(ctx context.Context, wish nodes.Wish, record result.Record, decoded func([]byte)) endedRequest {
 	v.lateness.Record(v.bed.clock.Now() - wish.Due)
 	ended := endedRequest{record: record}
 	if v.wantPictures {
 		wish.Inspect = func(picture *image.YCbCr) { ended.picture = picture }
 	}
 	watch := v.bed.cluster.Node(v.id).Watch
-	if v.headset != nil {
+	if wish.Tiles != nil {
 		watch = v.headset.Watch
 	}
-	switch delivery, err := watch(ctx, wish); {
+	delivery, err := watch(ctx, wish)
+	decoded(delivery.Payload)
+	switch {
 	case err == nil:
 		account.Complete(&ended.record, delivery, wish.Cell, v.bed.fabric.Network, v.display)
 		v.samples.delivered(ended.record, delivery.Payload)
@@ -135,6 +178,9 @@ func (v *viewer) watch(ctx context.Context, wish nodes.Wish, record result.Recor
 // warp reprojects the newest pixels to the newest pose, at the display's warp rate.
 func (v *viewer) warp(ctx context.Context) {
 	s, path := v.bed.scenario, v.bed.Workload.Head(v.name)
+	if s.Workload.Arrivals == scenario.GoP {
+		return // tiles are decoded, and no viewport is drawn
+	}
 	period, sampleAt := s.Display.Warp.Period(), v.samples.period/2
 	for due := v.display.Refresh(0); due < s.Duration && v.sleepUntil(ctx, due); due += period {
 		pose := path.At(due)

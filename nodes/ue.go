@@ -18,6 +18,9 @@ import (
 
 var errWrongPayload = errors.New("the payload is not what was asked for")
 
+// ErrNoBase ends the request for an enhancement whose base was not delivered.
+var ErrNoBase = errors.New("the enhancement came, but its base did not")
+
 // Wish is a UE's request.
 type Wish struct {
 	Item content.Item
@@ -27,6 +30,8 @@ type Wish struct {
 	Cell  scheme.NodeID
 	// Due is when its pose was due to be sampled, on the packet clock.
 	Due time.Duration
+	// Base is set for an enhancement that is asked for by itself. It waits for the payload of the tile's base.
+	Base func(context.Context) ([]byte, error)
 	// Inspect, if set, is given a copy of the picture once the timed work is over.
 	Inspect func(*image.YCbCr)
 }
@@ -64,9 +69,19 @@ func (n *Node) Watch(ctx context.Context, wish Wish) (Delivery, error) {
 	if !n.cluster.config.Library.Shows(data, wish.Item) {
 		return Delivery{}, errWrongPayload
 	}
+	decode := (*media.Workspace).Decode
+	if wish.Base != nil {
+		base, err := wish.Base(ctx)
+		if err != nil {
+			return Delivery{}, err
+		}
+		decode = func(workspace *media.Workspace, enhancement []byte) (*image.YCbCr, error) {
+			return workspace.Enhance(base, enhancement)
+		}
+	}
 	var picture *image.YCbCr
 	decoding, err := n.runJob(ctx, func(costs Costs) time.Duration { return costs.Decode(wish.Item) }, func(workspace *media.Workspace) error {
-		decoded, err := workspace.Decode(data)
+		decoded, err := decode(workspace, data)
 		if err == nil && wish.Inspect != nil {
 			picture = clonePicture(decoded)
 		}

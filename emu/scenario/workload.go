@@ -7,6 +7,7 @@ import (
 
 	"github.com/vremu/vremu/emu/scenario/internal/document"
 	"github.com/vremu/vremu/emu/workload/head"
+	"github.com/vremu/vremu/emu/workload/replay"
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 )
@@ -19,6 +20,7 @@ const (
 	Poisson Arrivals = "poisson" // at random instants, for a random view
 	Pose    Arrivals = "pose"    // whenever a pose sample needs another item than the one before, or any viewport
 	Player  Arrivals = "player"  // whenever the player's buffer has room for the next segment
+	GoP     Arrivals = "gop"     // once a segment, item by item, for every base tile and the viewport's enhancements
 )
 
 // RungChoice says how a UE picks its rung of a ladder.
@@ -45,9 +47,13 @@ type Workload struct {
 	HeadSpeed unit.DegreesPerSecond
 	// Head is a head trace, or a folder of them, whose viewers the UEs take in turn. Empty means the synthetic model.
 	Head string
+	// Trace is a table of requests, and TraceColumns its mapping.
+	Trace, TraceColumns string
 	// HeadColumns maps the columns of a trace in no known format.
 	HeadColumns string
 	Rung        RungChoice
+	// Window is the viewport of a GoP, at a random place. The zero Window means the tiles that the head needs.
+	Window Window
 	// Buffer is the most that a player holds, and Startup what it needs before it begins to play.
 	Buffer, Startup time.Duration
 	// Timeout is how long after its pose a request fails.
@@ -70,12 +76,15 @@ type Display struct {
 func arrivalsOf(w *Workload) string { return string(w.Arrivals) }
 
 var workloadKeys = table[Workload]{
-	field("arrivals", "poisson", choice("arrival process", Poisson, Pose, Player),
+	field("arrivals", "poisson", choice("arrival process", Poisson, Pose, Player, GoP, Replay),
 		func(w *Workload) *Arrivals { return &w.Arrivals }),
 	field("rate", "", ranged(unit.ParseFrequency, unit.Frequency.PerSecond, 1e-6, 100_000),
 		func(w *Workload) *unit.Frequency { return &w.Rate }).
 		defaultBy(func(w *Workload) string { return map[Arrivals]string{Poisson: "10/s", Pose: "90/s"}[w.Arrivals] }).
 		only("arrivals", arrivalsOf, "poisson", "pose"),
+	field("trace", required, filePath(exists), func(w *Workload) *string { return &w.Trace }).only("arrivals", arrivalsOf, "trace"),
+	field("trace_columns", optional, checkedText(replay.CheckColumns), func(w *Workload) *string { return &w.TraceColumns }).
+		only("arrivals", arrivalsOf, "trace"),
 	field("zipf", "0.8", number(0, 10), func(w *Workload) *float64 { return &w.Zipf }),
 	field("view_zipf", "0", number(0, 10), func(w *Workload) *float64 { return &w.ViewZipf }),
 	field("view_walk", "0%", quantity(unit.ParseFraction, 0, 1), func(w *Workload) *unit.Fraction { return &w.ViewWalk }),
@@ -88,7 +97,8 @@ var workloadKeys = table[Workload]{
 	field("buffer", "10s", duration(time.Millisecond, time.Hour), func(w *Workload) *time.Duration { return &w.Buffer }).
 		only("arrivals", arrivalsOf, "player"),
 	field("startup", "1s", duration(time.Millisecond, time.Hour), func(w *Workload) *time.Duration { return &w.Startup }).
-		only("arrivals", arrivalsOf, "player"),
+		only("arrivals", arrivalsOf, "player", "gop"),
+	windowKey,
 	field("rung", "uniform", choice("rung choice", UniformRung, RadioRung), func(w *Workload) *RungChoice { return &w.Rung }),
 	field("timeout", "2s", duration(time.Millisecond, time.Hour), func(w *Workload) *time.Duration { return &w.Timeout }),
 	field("abandon", "false", boolean, func(w *Workload) *bool { return &w.Abandon }),
@@ -134,8 +144,12 @@ func checkViewers(r *reader, root *document.Value, s *Scenario) {
 	}
 	switch {
 	case len(r.problems) > 0:
+	case w.Arrivals == Replay:
+		checkReplay(r, root, s)
 	case w.Head != "" && w.Arrivals == Poisson && s.Content.Kind != content.Tiles || w.Head != "" && s.Content.Kind == content.Ladder:
 		r.fail(at.At("head"), "nothing here follows a head", "use content of kind tiles, or views with arrivals: pose")
+	case w.Arrivals == GoP:
+		checkGoPs(r, at, s)
 	case w.Arrivals != Player:
 	case s.Content.Kind == content.Tiles || s.Content.Payload != Sized:
 		r.fail(at.At("arrivals"), "a player needs whole segments of views or of a ladder, and a real payload is one frame",

@@ -9,6 +9,7 @@ import (
 
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/emu/workload/head"
+	"github.com/vremu/vremu/emu/workload/replay"
 	"github.com/vremu/vremu/linkmodel"
 	"github.com/vremu/vremu/linkmodel/random"
 	"github.com/vremu/vremu/linkmodel/unit"
@@ -31,6 +32,7 @@ type Workload struct {
 	scenario      *scenario.Scenario
 	videos, views zipf
 	recorded      []head.Path
+	replayed      *replayed
 	// turns gives each UE's place among the UEs, which picks its recorded viewer.
 	turns map[string]int
 }
@@ -47,6 +49,9 @@ func New(s *scenario.Scenario) (*Workload, error) {
 		if node.Role == scheme.UE {
 			w.turns[node.Name] = len(w.turns)
 		}
+	}
+	if s.Workload.Arrivals == scenario.Replay {
+		return w, w.loadReplay()
 	}
 	if s.Workload.Head != "" {
 		trace, err := head.Read(s.Workload.Head, head.Options{Columns: s.Workload.HeadColumns})
@@ -79,12 +84,17 @@ type Viewer struct {
 	// The next pose sample, the end of the present segment, and what was last asked for.
 	due, segmentEnd time.Duration
 	segment, asked  content.Item
+	gops            *gops
+	toReplay        []replay.Request
 }
 
 // Viewer returns the viewer at a UE.
 func (w *Workload) Viewer(ue string) *Viewer {
 	v := &Viewer{workload: w, viewing: w.newViewing(ue), head: w.Head(ue), gaps: w.stream("arrivals", ue), views: w.stream("views", ue)}
 	v.view = -1
+	if w.replayed != nil {
+		v.toReplay = w.replayed.byUE[w.turns[ue]]
+	}
 	if s := w.scenario; s.Workload.Arrivals == scenario.Pose {
 		// Viewers are out of step with each other, in their samples and in their segments.
 		v.due = time.Duration(v.gaps.Int64N(int64(s.Workload.Rate.Period())))
@@ -103,6 +113,10 @@ func (v *Viewer) Next() Request {
 	s := v.workload.scenario
 	var request Request
 	switch s.Workload.Arrivals {
+	case scenario.Replay:
+		return v.nextReplayed()
+	case scenario.GoP:
+		return v.nextOfGoP()
 	case scenario.Pose:
 		request = v.nextPose()
 	case scenario.Poisson:

@@ -72,6 +72,8 @@ type Setup struct {
 	Ladder []unit.Rate
 	// SegmentDuration is how long a segment plays, and Budget the MTP that a request should stay within.
 	SegmentDuration, Budget time.Duration
+	// Startup is the playback delay, of a player or of a viewer who asks GoP by GoP.
+	Startup time.Duration
 	// Oracle is for offline schemes and those that are given the popularity. Results say what was asked of it.
 	Oracle Oracle
 	// Context ends when the user interrupts. A long solve should then keep the best that it has.
@@ -97,6 +99,9 @@ type Oracle struct {
 	// Demand returns how many requests a second one UE is expected to make that need an item. For a tile it uses
 	// the predicted, not the true, chance of being in the viewport. The rungs of a segment count alike.
 	Demand func(content.Item) float64
+	// DemandBySaliency is Demand for tiles, with the chance predicted from each segment's picture and the latitude,
+	// not learned from where viewers looked.
+	DemandBySaliency func() (func(content.Item) float64, error)
 	// Requests returns every request of the warm-up and the run, in the order that they are due, with that time
 	// and the cell that then serves the UE. It fails for a player, whose requests depend on the answers.
 	Requests func() (iter.Seq[Request], error)

@@ -64,7 +64,11 @@ func New(ctx context.Context, s *scenario.Scenario, progress Progress) (_ *Run, 
 	if len(s.Content.Sizes) == 0 && s.Content.Payload == scenario.Sized {
 		r.Media.SizeOf = sizeOf
 	}
-	if s.Engine != scenario.Model || s.Content.Payload == scenario.Real {
+	traced := r.Workload.TraceSizes()
+	if traced != nil {
+		sizeOf, r.Media.SizeOf, r.Media.Sizes = traced, traced, nil
+	}
+	if s.Engine != scenario.Model || s.Content.Payload == scenario.Real && traced == nil {
 		if err := r.Media.Validate(); err != nil {
 			return nil, &scenario.Error{Problems: []scenario.Problem{{File: s.Name, Field: "content", Cause: err.Error()}}}
 		}
@@ -77,7 +81,8 @@ func New(ctx context.Context, s *scenario.Scenario, progress Progress) (_ *Run, 
 	r.Setup = scheme.Setup{
 		Network: r.Graph.Network, Catalogue: s.Content.Catalogue, SizeOf: sizeOf, GainOf: s.Content.GainOf, Seed: s.Seed,
 		Cost: r.Costs.Step, PartSize: r.Costs.PartSize, Radio: r.bearers(), Ladder: workload.Ladder(s.Content, sizeOf),
-		SegmentDuration: s.Content.SegmentDuration, Budget: s.Display.Budget, Context: ctx, Progress: progress.Solving,
+		SegmentDuration: s.Content.SegmentDuration, Budget: s.Display.Budget, Startup: s.Workload.Startup,
+		Context: ctx, Progress: progress.Solving,
 	}
 	if definition, wanted := score.Lookup(s.Score.Name); wanted {
 		setup := r.Setup
@@ -150,6 +155,7 @@ func (r *Run) Describe(summary *result.Summary) {
 	note(slices.ContainsFunc(s.Nodes, func(n scenario.Node) bool { return n.Processors > 0 && n.Speed != 1 }),
 		"scaled: a job holds its processor for its CPU time divided by the node's speed")
 	note(s.Content.Payload == scenario.Sized, "sized: items have the sizes that the scenario states, and a job works on one frame of each")
+	note(r.Workload.TraceSizes() != nil, "sized: items have the sizes that the trace gives, and a job works on one frame of each")
 	note(s.Warmup > 0, "warmed up: caches and schemes start as the model left them after %s of other requests", unit.FormatDuration(s.Warmup))
 	note(len(r.told) > 0, "foresight: the scheme was given %s", strings.Join(r.told, " and "))
 
