@@ -94,5 +94,3 @@ func (f *Fabric) namedWires() []namedLink {
 	}
 	return links
 }
-
-func queueConfig(q scenario.Queue) linkmodel.Queue { return q }
