@@ -22,7 +22,14 @@ func runEngine(ctx context.Context, s *scenario.Scenario, o *options, folder *re
 	phase := func(phase Phase) func(float64) {
 		return func(done float64) { o.report(Progress{Phase: phase, Done: done}) }
 	}
-	run, err := prepared.New(ctx, s, prepared.Progress{Encoding: phase(Encoding), Solving: phase(Solving)})
+	solving := false
+	run, err := prepared.New(ctx, s, prepared.Progress{Encoding: phase(Encoding), Solving: func(done float64) {
+		solving = true
+		phase(Solving)(done)
+	}})
+	if err == nil && solving && ctx.Err() != nil {
+		return keepPlacement(run, o.folder, summary)
+	}
 	if err == nil {
 		err = model.Warm(ctx, run, phase(Warming))
 	}

@@ -3,7 +3,10 @@ package workload
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/emu/workload/head"
@@ -28,8 +31,11 @@ func (z zipf) share(rank int) float64 {
 func (w *Workload) VideoShare(video int) float64 { return w.videos.share(video) }
 
 // Demand returns the function that gives how many requests a second a UE is expected to make that need an item.
-// tiles holds the chance that each tile is in a viewport, for a catalogue of tiles.
-func (w *Workload) Demand(tiles []float64) func(content.Item) float64 {
+// For a catalogue of tiles, scenes holds the chance that each tile is in a viewport; segments take them in turn.
+func (w *Workload) Demand(scenes [][]float64) func(content.Item) float64 {
+	if w.replayed != nil {
+		return w.replayedDemand
+	}
 	c, behaviour := w.scenario.Content, w.scenario.Workload
 	rate := float64(behaviour.Rate)
 	if behaviour.Arrivals != scenario.Poisson && (behaviour.Arrivals != scenario.Pose || c.Kind != content.Tiles) {
@@ -44,7 +50,7 @@ func (w *Workload) Demand(tiles []float64) func(content.Item) float64 {
 		demand := rate * w.videos.share(item.Video) * math.Pow(onward, float64(item.Segment)) / perViewing
 		switch place := item.Row*c.Columns + item.Column; c.Kind {
 		case content.Tiles:
-			return demand * tiles[place]
+			return demand * scenes[(item.Video*c.Segments+item.Segment)%len(scenes)][place]
 		case content.Views:
 			return demand * w.views.share(place)
 		default:
@@ -67,4 +73,27 @@ func (w *Workload) LearnedTiles() (chances []float64, heldOut bool) {
 		paths, heldOut = w.recorded, false
 	}
 	return saliency.FromPaths(s.Content.Catalogue, paths, 0, trainingTime), heldOut
+}
+
+// SalientTiles returns, for each scene, the chance that each tile is in a viewport by its features. One latitude and
+// one Choquet integral are fitted to [Workload.LearnedTiles], and each scene is scaled to as many tiles a viewport.
+func (w *Workload) SalientTiles(scenes [][]saliency.Feature) (chances [][]float64, heldOut bool, err error) {
+	catalogue := w.scenario.Content.Catalogue
+	learned, heldOut := w.LearnedTiles()
+	latitude := saliency.FitLatitude(catalogue, learned)
+	for _, features := range scenes {
+		latitude.Apply(features, catalogue)
+	}
+	choquet, err := saliency.Fit(slices.Concat(scenes...), slices.Repeat(learned, len(scenes)))
+	if err != nil {
+		return nil, false, err
+	}
+	for _, features := range scenes {
+		predicted := choquet.Predict(features)
+		if sum := floats.Sum(predicted); sum > 0 {
+			floats.Scale(floats.Sum(learned)/sum, predicted)
+		}
+		chances = append(chances, predicted)
+	}
+	return chances, heldOut, nil
 }

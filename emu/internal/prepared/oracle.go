@@ -11,9 +11,11 @@ import (
 	"github.com/vremu/vremu/emu/internal/fabric"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/emu/workload"
+	"github.com/vremu/vremu/emu/workload/saliency"
 	"github.com/vremu/vremu/linkmodel/random"
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/media"
 	"github.com/vremu/vremu/nodes/scheme"
 )
 
@@ -45,17 +47,61 @@ func (r *Run) oracle() scheme.Oracle {
 			return r.Workload.Demand(nil)
 		}
 		chances, heldOut := r.Workload.LearnedTiles()
-		r.tell(map[bool]string{true: "tile popularity learned from other viewers", false: "tile popularity learned from these very viewers"}[heldOut])
-		return r.Workload.Demand(chances)
+		r.tell("tile popularity learned from " + teachers(heldOut))
+		return r.Workload.Demand([][]float64{chances})
 	})
 	return scheme.Oracle{
 		VideoShare: func(video int) float64 {
 			r.tell(popularity)
 			return r.Workload.VideoShare(video)
 		},
-		Demand:   func(item content.Item) float64 { return demand()(item) },
+		Demand: func(item content.Item) float64 { return demand()(item) },
+		DemandBySaliency: func() (func(content.Item) float64, error) {
+			r.tell(popularity)
+			return r.demandBySaliency()
+		},
 		Requests: r.future,
 	}
+}
+
+func teachers(heldOut bool) string {
+	if heldOut {
+		return "other viewers"
+	}
+	return "these very viewers"
+}
+
+func (r *Run) demandBySaliency() (func(content.Item) float64, error) {
+	c := r.Scenario.Content
+	if c.Kind != content.Tiles {
+		return nil, errors.New("saliency needs content of kind tiles")
+	}
+	// Saliency looks at features of some degrees, so a built-in scene is drawn small, and alike for both engines.
+	config := media.Config{Catalogue: c.Catalogue, Pool: c.Pool, Quality: c.Quality, Seed: r.Media.Seed, Source: c.Source}
+	if c.Source == "" {
+		config.Catalogue.Rows, config.Catalogue.Columns = 2, 4
+		config.Catalogue.Levels = []content.Resolution{{Width: 512, Height: 256}}
+	} else {
+		source, err := media.ReadSource(c.Source)
+		if err != nil {
+			return nil, err
+		}
+		config.Pool = source.Segments
+	}
+	library, err := media.NewLibrary(r.Setup.Context, config, nil)
+	if err != nil {
+		return nil, err
+	}
+	features := make([][]saliency.Feature, min(config.Pool, c.Videos*c.Segments))
+	for scene := range features {
+		if err := r.Setup.Context.Err(); err != nil {
+			return nil, err
+		}
+		features[scene] = saliency.Features(library.Panorama(scene/c.Segments, scene%c.Segments), c.Catalogue)
+	}
+	chances, heldOut, err := r.Workload.SalientTiles(features)
+	r.tell("tile popularity predicted by saliency, fitted to " + teachers(heldOut))
+	return r.Workload.Demand(chances), err
 }
 
 func (r *Run) future() (iter.Seq[scheme.Request], error) {
