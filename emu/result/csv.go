@@ -17,15 +17,32 @@ type column struct {
 func textColumn(name string, measured bool, of func(*Record) string) column {
 	return column{name, measured, func(row []byte, r *Record) []byte {
 		text := CSVText(of(r))
-		if strings.ContainsAny(text, ",\"\r\n") {
+		if needsQuotes(text) {
 			text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 		}
 		return append(row, text...)
 	}}
 }
 
+func needsQuotes(text string) bool {
+	for i := range len(text) {
+		if c := text[i]; c == ',' || c == '"' || c < ' ' {
+			return true
+		}
+	}
+	return false
+}
+
+// appendNumber is quick for a single digit, which most cells have.
+func appendNumber(row []byte, number int64) []byte {
+	if uint64(number) < 10 {
+		return append(row, byte('0'+number))
+	}
+	return strconv.AppendInt(row, number, 10)
+}
+
 func countColumn(name string, measured bool, of func(*Record) int) column {
-	return column{name, measured, func(row []byte, r *Record) []byte { return strconv.AppendInt(row, int64(of(r)), 10) }}
+	return column{name, measured, func(row []byte, r *Record) []byte { return appendNumber(row, int64(of(r))) }}
 }
 
 // timeColumn leaves a negative time out.
@@ -36,7 +53,7 @@ func timeColumn(name string, measured bool, of func(*Record) time.Duration) colu
 			return row
 		}
 		micro := int64((value + time.Microsecond/2) / time.Microsecond)
-		return append(strconv.AppendInt(row, micro/1000, 10), '.', byte('0'+micro/100%10), byte('0'+micro/10%10), byte('0'+micro%10))
+		return append(appendNumber(row, micro/1000), '.', byte('0'+micro/100%10), byte('0'+micro/10%10), byte('0'+micro%10))
 	}}
 }
 

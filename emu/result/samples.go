@@ -2,65 +2,85 @@ package result
 
 import (
 	"maps"
-	"math"
 	"slices"
 	"time"
 )
 
-// exactBelow is where samples start to be rounded to six digits, which bounds the memory that they can take.
-const exactBelow = time.Second
+const (
+	// exactBelow is where samples start to be rounded to six digits, which bounds the memory that they can take.
+	exactBelow = time.Second
+	pageSize   = 1000
+)
 
 // Samples gathers times for a [Distribution]. The zero value is empty. It is not safe for concurrent use.
 type Samples struct {
-	counts  map[time.Duration]int
-	count   int
+	// pages counts each microsecond below exactBelow. A page is made when it is first needed.
+	pages   []*[pageSize]int64
+	longer  map[time.Duration]int64
+	count   int64
 	seconds float64 // their sum, which could overflow a duration
 }
 
-// Add counts a time, to the nearest microsecond.
+// Add counts a time that is not negative, to the nearest microsecond.
 func (s *Samples) Add(sample time.Duration) {
-	if s.counts == nil {
-		s.counts = map[time.Duration]int{}
-	}
-	s.count++
 	s.seconds += sample.Seconds()
 	step := time.Microsecond
 	for limit := exactBelow; sample >= limit && limit < 1000*time.Hour; limit *= 10 {
 		step *= 10
 	}
-	s.counts[sample.Round(step)]++
+	s.put(sample.Round(step), 1)
+}
+
+func (s *Samples) put(value time.Duration, count int64) {
+	if s.count == 0 {
+		s.pages, s.longer = make([]*[pageSize]int64, exactBelow/time.Microsecond/pageSize), map[time.Duration]int64{}
+	}
+	if s.count += count; value >= exactBelow {
+		s.longer[value] += count
+		return
+	}
+	page := &s.pages[value/time.Microsecond/pageSize]
+	if *page == nil {
+		*page = new([pageSize]int64)
+	}
+	(*page)[value/time.Microsecond%pageSize] += count
+}
+
+// each yields the distinct values in rising order, with their counts.
+func (s *Samples) each(visit func(time.Duration, int64)) {
+	for number, page := range s.pages {
+		for i := 0; page != nil && i < pageSize; i++ {
+			if page[i] > 0 {
+				visit(time.Duration(number*pageSize+i)*time.Microsecond, page[i])
+			}
+		}
+	}
+	for _, value := range slices.Sorted(maps.Keys(s.longer)) {
+		visit(value, s.longer[value])
+	}
 }
 
 // Merge adds another's samples.
 func (s *Samples) Merge(other Samples) {
-	if s.counts == nil {
-		s.counts = map[time.Duration]int{}
-	}
-	for value, count := range other.counts {
-		s.counts[value] += count
-	}
-	s.count += other.count
+	other.each(s.put)
 	s.seconds += other.seconds
 }
 
 // Count returns the number of samples.
-func (s *Samples) Count() int { return s.count }
+func (s *Samples) Count() int { return int(s.count) }
 
 // Distribution returns nil if there are no samples.
 func (s *Samples) Distribution() *Distribution {
 	if s.count == 0 {
 		return nil
 	}
-	values := slices.Sorted(maps.Keys(s.counts))
-	percentile := func(percent float64) Milliseconds {
-		rank, i := int(math.Ceil(percent*float64(s.count)/100)), 0
-		for seen := s.counts[values[0]]; seen < rank; seen += s.counts[values[i]] {
-			i++
+	d := &Distribution{Mean: InMilliseconds(time.Duration(s.seconds / float64(s.count) * float64(time.Second)))}
+	percents, fields := []int64{0, 50, 95, 99, 100}, []*Milliseconds{&d.Min, &d.P50, &d.P95, &d.P99, &d.Max}
+	var seen int64
+	s.each(func(value time.Duration, count int64) {
+		for seen += count; len(percents) > 0 && 100*seen >= percents[0]*s.count; percents, fields = percents[1:], fields[1:] {
+			*fields[0] = InMilliseconds(value)
 		}
-		return InMilliseconds(values[i])
-	}
-	return &Distribution{
-		Mean: InMilliseconds(time.Duration(s.seconds / float64(s.count) * float64(time.Second))),
-		Min:  percentile(0), P50: percentile(50), P95: percentile(95), P99: percentile(99), Max: percentile(100),
-	}
+	})
+	return d
 }

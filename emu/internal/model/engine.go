@@ -41,6 +41,7 @@ type Engine struct {
 
 	// oldest and newest are the ends of the list of requests under way, which is also their order of timing out.
 	oldest, newest *request
+	spare          []*request
 	record         result.Record // of the request that is ending
 	emit           func(*result.Record)
 	err            error
@@ -179,7 +180,8 @@ func (e *Engine) issue(ue *node, wanted *workload.Request) {
 		ue.latest.end(result.Cancelled, "")
 	}
 	cell := e.nodes[e.fabric.Serving(ue.id)]
-	r := &request{engine: e, ue: ue, cell: cell, sequence: ue.sequence, due: e.now, older: e.newest}
+	r := e.newRequest()
+	r.engine, r.ue, r.cell, r.sequence, r.due, r.older = e, ue, cell, ue.sequence, e.now, e.newest
 	r.asked = scheme.Request{UE: ue.id, Cell: cell.id, Item: wanted.Item, Tiles: wanted.Tiles, Pose: wanted.Pose}
 	e.run.ChooseRung(&r.asked.Item, func() unit.Rate { return e.fabric.Share(ue.id) })
 	ue.sequence++
@@ -204,7 +206,9 @@ func (e *Engine) retire(r *request) {
 	} else {
 		r.newer.older = r.older
 	}
-	r.older, r.newer = nil, nil
+	if r.older, r.newer = nil, nil; r.ue.latest == r {
+		r.ue.latest = nil
+	}
 	e.emit(&e.record)
 	if session := r.ue.session; session != nil {
 		session.Ended(e.now, e.record)

@@ -47,17 +47,26 @@ type job struct {
 	op     scheme.Operation
 	cost   time.Duration
 	timing compute.Job
-	// then is nil once the job has been cancelled.
-	then func(compute.Job)
+	// owner is nil unless the job has been submitted, and not cancelled.
+	owner jobOwner
 }
 
-// submit returns nil if the queue is full.
-func (n *node) submit(op scheme.Operation, cpu time.Duration, then func(compute.Job)) *job {
+type jobOwner interface {
+	jobDone(compute.Job)
+}
+
+// afterJob is a function as a jobOwner.
+type afterJob func(compute.Job)
+
+func (f afterJob) jobDone(timing compute.Job) { f(timing) }
+
+// submit fills in a job and queues it, unless the queue is full.
+func (n *node) submit(j *job, op scheme.Operation, cpu time.Duration, owner jobOwner) (accepted bool) {
 	if n.running >= n.Processors && len(n.queue) >= n.queueLimit {
 		n.usage.Refused++
-		return nil
+		return false
 	}
-	j := &job{node: n, op: op, cost: time.Duration(float64(cpu) / n.Speed), timing: compute.Job{Queued: n.agenda.now}, then: then}
+	*j = job{node: n, op: op, cost: time.Duration(float64(cpu) / n.Speed), timing: compute.Job{Queued: n.agenda.now}, owner: owner}
 	if n.station != nil {
 		n.station.JobArrived()
 	}
@@ -66,7 +75,7 @@ func (n *node) submit(op scheme.Operation, cpu time.Duration, then func(compute.
 	} else {
 		n.queue = append(n.queue, j)
 	}
-	return j
+	return true
 }
 
 func (j *job) run() {
@@ -89,18 +98,21 @@ func (j *job) act(int) {
 		n.queue = n.queue[1:]
 		next.run()
 	}
-	if j.timing.Done = n.agenda.now; j.then != nil {
-		j.then(j.timing)
+	if j.timing.Done = n.agenda.now; j.owner != nil {
+		j.owner.jobDone(j.timing)
 	}
 }
 
 // cancel takes a job out of the queue. One that has begun runs to its end, as real work does.
 func (j *job) cancel() {
+	if j.owner == nil {
+		return
+	}
 	n := j.node
 	if index := slices.Index(n.queue, j); index >= 0 {
 		if n.queue = slices.Delete(n.queue, index, index+1); n.station != nil {
 			n.station.JobLeft(j.op, 0)
 		}
 	}
-	j.then = nil
+	j.owner = nil
 }

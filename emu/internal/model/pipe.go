@@ -48,8 +48,7 @@ func (p *pipe) act(signal int) {
 	}
 	switch signal {
 	case asked:
-		s, joined := p.engine.start(p.engine.nodes[p.step.Node], p.step)
-		p.draw(source{s, joined})
+		p.draw(p.engine.start(p.engine.nodes[p.step.Node], p.step, p.out.arena))
 	case firstByte:
 		p.open()
 	case lastByte:
@@ -94,7 +93,7 @@ func (p *pipe) send() {
 	}
 	// Nothing at a UE starts before the last byte.
 	if p.out.node.Role != scheme.UE {
-		e.at(e.now+delay+e.stack+packet, p, firstByte)
+		e.at(e.now+min(delay+e.stack, p.transit)+packet, p, firstByte)
 	}
 }
 

@@ -43,8 +43,9 @@ type request struct {
 	waiting      []*request
 	// following is the stream that it reads: at the cell until that begins, and then at the UE.
 	following source
-	decoding  *job
+	decoding  job
 	viewport  *viewport
+	arena     arena
 }
 
 func (r *request) gone() bool { return r.ended && len(r.waiting) == 0 }
@@ -116,8 +117,9 @@ func (r *request) shareAsk() (joined bool) {
 		r.leads, r.cell.asks[key] = true, ask{leader: r}
 		return false
 	case current.answer != nil:
-		r.follow(source{current.answer, true})
+		r.follow(r.arena.join(current.answer))
 	default:
+		r.arena.shared = true
 		current.leader.waiting = append(current.leader.waiting, r)
 	}
 	return true
@@ -159,10 +161,9 @@ func (r *request) atCore() {
 		return
 	}
 	r.planned = e.now
-	var upstream source
-	upstream.stream, upstream.joined = e.start(e.core, part)
+	upstream := e.start(e.core, part, &r.arena)
 	cellPart, _ := r.plan.Deliver.PartOf(r.cell.id, r.cell.id, r.ue.id)
-	answer := newStream(r.cell)
+	answer := r.arena.newStream(r.cell)
 	e.carryOut(cellPart, &upstream, answer)
 	r.answered(source{stream: answer})
 }
@@ -179,9 +180,7 @@ func (r *request) followAtCell() {
 		return
 	}
 	r.planned = r.engine.now
-	var answer source
-	answer.stream, answer.joined = r.engine.start(r.cell, part)
-	r.answered(answer)
+	r.answered(r.engine.start(r.cell, part, &r.arena))
 }
 
 // answered has the request, and those that share its trip, read the cell's stream.
@@ -199,7 +198,7 @@ func (r *request) answered(answer source) {
 	}
 	for _, other := range waiting {
 		if other.planned = r.planned; !other.ended {
-			other.follow(source{answer.stream, true})
+			other.follow(other.arena.join(answer.stream))
 		}
 	}
 	if len(answer.readers) == 0 {
@@ -218,7 +217,7 @@ func (r *request) followAtUE() {
 		return
 	}
 	r.planned = r.engine.now
-	out := newStream(r.ue)
+	out := r.arena.newStream(r.ue)
 	r.engine.carryOut(&r.plan.Deliver, nil, out)
 	r.follow(source{stream: out})
 }
@@ -228,12 +227,12 @@ func (r *request) begun(s *stream) {
 	if s.node == r.ue || s != r.following.stream {
 		return
 	}
-	atCell, out := r.following, newStream(r.ue)
-	step := &r.plan.Deliver
-	if !r.plan.Decided() {
-		step = &scheme.Step{Node: r.cell.id}
+	atCell, out := r.following, r.arena.newStream(r.ue)
+	if r.plan.Deliver.Node == r.ue.id && r.plan.Decided() {
+		r.engine.carryOut(&r.plan.Deliver, &atCell, out)
+	} else {
+		r.engine.newPipe(out).draw(atCell)
 	}
-	r.engine.carryOut(step, &atCell, out)
 	r.follow(source{stream: out})
 	s.leave(r)
 }
@@ -265,13 +264,13 @@ func (r *request) finished(s *stream) {
 	if s.node != r.ue || r.ended {
 		return
 	}
-	received := r.engine.now
-	r.decoding = r.ue.submit("", r.engine.run.Costs.Decode(r.asked.Item), func(compute.Job) {
-		r.complete(&s.history, s.size, received, len(r.failures))
-	})
-	if r.decoding == nil {
+	if !r.ue.submit(&r.decoding, "", r.engine.run.Costs.Decode(r.asked.Item), r) {
 		r.end(result.Failed, "decoding at the UE: "+compute.ErrQueueFull.Error())
 	}
+}
+
+func (r *request) jobDone(decoding compute.Job) {
+	r.complete(&r.following.history, r.following.size, decoding.Queued, len(r.failures))
 }
 
 func (r *request) record() result.Record {
@@ -301,6 +300,7 @@ func (r *request) complete(h *history, size unit.Size, received time.Duration, f
 	}, r.cell.id, e.run.Graph.Network, r.ue.display)
 	r.ended = true
 	e.retire(r)
+	e.recycle(r)
 }
 
 // end gives the request up, and with it whatever only it was waiting for.
@@ -312,9 +312,7 @@ func (r *request) end(status result.Status, why string) {
 	if r.following.stream != nil {
 		r.following.leave(r)
 	}
-	if r.decoding != nil {
-		r.decoding.cancel()
-	}
+	r.decoding.cancel()
 	if r.viewport != nil {
 		r.viewport.cancel()
 	}

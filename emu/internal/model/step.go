@@ -8,28 +8,28 @@ import (
 )
 
 // start begins a step at a node, or joins the same step under way.
-func (e *Engine) start(at *node, step *scheme.Step) (s *stream, joined bool) {
+func (e *Engine) start(at *node, step *scheme.Step, room *arena) source {
 	if step.Node == at.id && step.Op == scheme.OpRead {
-		s = newStream(at)
+		s := room.newStream(at)
 		e.read(step, s)
-		return s, false
+		return source{stream: s}
 	}
 	key := fingerprint(step)
-	if s = at.flights[key]; s != nil {
-		return s, true
+	if s := at.flights[key]; s != nil {
+		return room.join(s)
 	}
-	s = newStream(at)
+	s := room.newStream(at)
 	s.key, at.flights[key] = key, s
 	e.carryOut(step, nil, s)
-	return s, false
+	return source{stream: s}
 }
 
 // carryOut makes a step's result appear in out. If upstream is set, it is the result of the one step below that
 // stands at another node, and needs no asking for.
 func (e *Engine) carryOut(step *scheme.Step, upstream *source, out *stream) {
 	if step.Node != out.node.id {
-		p := &pipe{engine: e, out: out}
-		if out.producer = p; upstream != nil {
+		p := e.newPipe(out)
+		if upstream != nil {
 			p.draw(*upstream)
 			return
 		}
@@ -71,10 +71,7 @@ func (e *Engine) read(step *scheme.Step, out *stream) {
 // startBackground has a step carried out where it stands, with a reader that never leaves.
 func (e *Engine) startBackground(from *node, step *scheme.Step) {
 	at := e.nodes[step.Node]
-	begin := func() {
-		s, _ := e.start(at, step)
-		s.follow(nobody{})
-	}
+	begin := func() { e.start(at, step, nil).follow(nobody{}) }
 	if at == from {
 		begin()
 	} else {
@@ -95,7 +92,7 @@ type derivation struct {
 	out     *stream
 	inputs  []*stream
 	waiting int
-	job     *job
+	job     job
 }
 
 func (e *Engine) derive(step *scheme.Step, upstream *source, out *stream) {
@@ -104,10 +101,10 @@ func (e *Engine) derive(step *scheme.Step, upstream *source, out *stream) {
 	for i := 0; i < len(step.Inputs) && !out.ended; i++ {
 		var input source
 		if upstream != nil {
-			input.stream = newStream(out.node)
+			input.stream = out.arena.newStream(out.node)
 			e.carryOut(&step.Inputs[i], upstream, input.stream)
 		} else {
-			input.stream, input.joined = e.start(out.node, &step.Inputs[i])
+			input = e.start(out.node, &step.Inputs[i], out.arena)
 		}
 		d.inputs, out.shared = append(d.inputs, input.stream), out.shared || input.joined
 		input.follow(d)
@@ -125,33 +122,32 @@ func (d *derivation) cancel() {
 	for _, input := range d.inputs {
 		input.leave(d)
 	}
-	if d.job != nil {
-		d.job.cancel()
-	}
+	d.job.cancel()
 }
 
 func (d *derivation) finished(last *stream) {
 	if d.waiting--; d.waiting > 0 || d.out.ended {
 		return
 	}
-	e, out, step := d.engine, d.out, d.step
-	out.history = combine(d.inputs, last, out.shared)
-	d.job = out.node.submit(step.Op, e.run.Costs.Step(*step), func(timing compute.Job) {
-		out.jobs, out.op, out.at = append(slices.Clip(out.jobs), timing), step.Op, step.Node
-		size := e.run.Setup.SizeOf(step.Item)
-		switch step.Op {
-		case scheme.OpSynthesise:
-			size = e.run.Costs.SynthesisedSize(step.Item, size)
-			out.distance = e.run.Setup.Catalogue.Distance(step.Inputs[0].Item, step.Item, step.Inputs[1].Item)
-		case scheme.OpRender:
-			size = e.run.Costs.PartSize(step.Pose, step.Tiles())
-		}
-		out.begin(size)
-		out.finish(e.now)
-	})
-	if d.job == nil {
-		out.fail(failure{Node: step.Node, Busy: true})
+	d.out.history = combine(d.inputs, last, d.out.shared)
+	if !d.out.node.submit(&d.job, d.step.Op, d.engine.run.Costs.Step(*d.step), d) {
+		d.out.fail(failure{Node: d.step.Node, Busy: true})
 	}
+}
+
+func (d *derivation) jobDone(timing compute.Job) {
+	run, out, step := d.engine.run, d.out, d.step
+	out.jobs, out.op, out.at = append(slices.Clip(out.jobs), timing), step.Op, step.Node
+	size := run.Setup.SizeOf(step.Item)
+	switch step.Op {
+	case scheme.OpSynthesise:
+		size = run.Costs.SynthesisedSize(step.Item, size)
+		out.distance = run.Setup.Catalogue.Distance(step.Inputs[0].Item, step.Item, step.Inputs[1].Item)
+	case scheme.OpRender:
+		size = run.Costs.PartSize(step.Pose, step.Tiles())
+	}
+	out.begin(size)
+	out.finish(d.engine.now)
 }
 
 // combine returns the history of the last of some streams, with the sources of all.

@@ -42,7 +42,8 @@ type producer interface {
 
 // stream is a body on its way into a node. Its work is cancelled when its last reader leaves.
 type stream struct {
-	node *node
+	node  *node
+	arena *arena
 	history
 	size               unit.Size
 	begun, done, ended bool
@@ -56,13 +57,7 @@ type stream struct {
 	key, askKey uint64
 	producer    producer
 	readers     []reader
-	first       [1]reader // room for the usual single reader
-}
-
-func newStream(at *node) *stream {
-	s := &stream{node: at}
-	s.readers = s.first[:0]
-	return s
+	first       [2]reader // room for the usual readers
 }
 
 // follow adds a reader, and tells it what it has missed.
@@ -85,7 +80,12 @@ func (s *stream) leave(r reader) {
 		return
 	}
 	// A new slice, since a reader may leave while the old one is being walked.
-	if s.readers = slices.DeleteFunc(slices.Clone(s.readers), func(other reader) bool { return other == r }); len(s.readers) == 0 {
+	if len(s.readers) == 2 && s.readers[0] == r {
+		s.readers = s.readers[1:]
+	} else {
+		s.readers = slices.DeleteFunc(slices.Clone(s.readers), func(other reader) bool { return other == r })
+	}
+	if len(s.readers) == 0 {
 		if s.end(); s.producer != nil {
 			s.producer.cancel()
 		}

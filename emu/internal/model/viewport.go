@@ -57,9 +57,8 @@ func (r *request) partsAtCore() {
 	e := r.engine
 	for _, p := range r.newParts().parts {
 		if step := p.step; step.Node == r.cell.id && step.Op == scheme.OpRelay && step.Inputs[0].Node == e.core.id {
-			var upstream source
-			upstream.stream, upstream.joined = e.start(e.core, &step.Inputs[0])
-			p.planned, p.atCell.stream = e.now, newStream(r.cell)
+			upstream := e.start(e.core, &step.Inputs[0], &r.arena)
+			p.planned, p.atCell.stream = e.now, r.arena.newStream(r.cell)
 			p.atCell.keep, p.atCell.kept = step.Item, step.Keep
 			p.pass(upstream, p.atCell.stream)
 			p.descend()
@@ -75,7 +74,7 @@ func (r *request) partsAtCell() {
 	for _, p := range r.newParts().parts {
 		if p.unstarted() && p.step.Node == r.cell.id {
 			p.planned = e.now
-			p.atCell.stream, p.atCell.joined = e.start(r.cell, p.step)
+			p.atCell = e.start(r.cell, p.step, &r.arena)
 			p.descend()
 		}
 	}
@@ -87,7 +86,7 @@ func (r *request) partsAtCell() {
 func (r *request) partsAtUE() {
 	for _, p := range r.viewport.parts {
 		if p.unstarted() {
-			p.planned, p.atUE = r.engine.now, newStream(r.ue)
+			p.planned, p.atUE = r.engine.now, r.arena.newStream(r.ue)
 			r.engine.carryOut(p.step, nil, p.atUE)
 			p.atUE.follow(p)
 		}
@@ -98,13 +97,13 @@ func (p *part) unstarted() bool { return p.atUE == nil }
 
 // pass sends a part on once it is whole.
 func (p *part) pass(from source, out *stream) {
-	carrier := &pipe{engine: p.engine, out: out, whole: true}
-	out.producer = carrier
+	carrier := p.engine.newPipe(out)
+	carrier.whole = true
 	carrier.draw(from)
 }
 
 func (p *part) descend() {
-	p.atUE = newStream(p.ue)
+	p.atUE = p.arena.newStream(p.ue)
 	p.pass(p.atCell, p.atUE)
 	p.atUE.follow(p)
 }
@@ -142,8 +141,8 @@ func (v *viewport) note(s *stream) {
 	v.sources, v.size, v.shared = append(v.sources, s.sources...), v.size+s.size, v.shared || s.shared
 }
 
-func (v *viewport) work(cost time.Duration, then func(compute.Job)) {
-	if j := v.ue.submit("", cost, then); j != nil {
+func (v *viewport) work(cost time.Duration, then afterJob) {
+	if j := new(job); v.ue.submit(j, "", cost, then) {
 		v.jobs = append(v.jobs, j)
 	} else {
 		v.end(result.Failed, "composing at the UE: "+compute.ErrQueueFull.Error())
