@@ -39,7 +39,7 @@ type Definition struct {
 // source is where a definition's parts stand in its file, for errors. It is zero for one made in Go.
 type source struct {
 	file string
-	// lines has dotted paths, such as "schemes.0", and overrides as their key=value.
+	// lines has dotted paths, such as "schemes.1", and overrides as their key=value.
 	lines map[string]int
 }
 

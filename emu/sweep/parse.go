@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel/textfile"
 	"github.com/vremu/vremu/linkmodel/unit"
@@ -53,7 +55,11 @@ func Parse(name string, data []byte) (*Definition, error) {
 // IsDefinition tells the text of a definition from that of a scenario, by keys that only a definition has.
 func IsDefinition(data []byte) bool {
 	text, _ := textfile.Decode("", data, maxFileSize)
-	return definitionKey.Match(text)
+	var keys struct{ Scenario, Schemes yaml.Node }
+	if yaml.Unmarshal(text, &keys) != nil {
+		return definitionKey.Match(text)
+	}
+	return !keys.Scenario.IsZero() || !keys.Schemes.IsZero()
 }
 
 func baseName(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }

@@ -119,7 +119,12 @@ func (s *session) submit(ctx context.Context, name string, due []job, size int) 
 	if err != nil {
 		return err
 	}
+	// Slurm reads the whole path of a log as a pattern, in which a backslash turns off the task's number.
+	if strings.Contains(folder, `\`) {
+		return fmt.Errorf("%s has a backslash, so Slurm cannot write its logs there; choose another folder", folder)
+	}
 	files := filepath.Join(slurmFolder, name)
+	logPattern := filepath.Join(strings.ReplaceAll(folder, "%", "%%"), files, "%A_%a.log")
 	if err := os.MkdirAll(filepath.Join(folder, files), 0o777); err != nil {
 		return err
 	}
@@ -136,10 +141,9 @@ func (s *session) submit(ctx context.Context, name string, due []job, size int) 
 			if err != nil {
 				return err
 			}
-			// The log's path is relative, as Slurm would expand a % in the folder's name.
 			arguments := slices.Concat([]string{"--nodes=1", "--ntasks=1"}, s.Slurm.Arguments, []string{
 				"--job-name=" + name, fmt.Sprintf("--array=0-%d", len(array)-1),
-				"--chdir=" + folder, "--output=" + filepath.Join(files, "%A_%a.log"),
+				"--chdir=" + folder, "--output=" + logPattern,
 			})
 			if engine == scenario.Emulator {
 				arguments = append(arguments, "--exclusive")

@@ -17,7 +17,7 @@ import (
 )
 
 var (
-	definitionKey  = regexp.MustCompile(`(?m)^[^#\n]*?(?:^ *|[{,] *)["']?(scenario|schemes)["']? *:`)
+	definitionKey  = regexp.MustCompile(`(?m)^(scenario|schemes) *:`)
 	libraryMessage = regexp.MustCompile(`(?s)line (\d+): (.*)$`)
 )
 
