@@ -14,6 +14,7 @@ type audit struct {
 	watch       *hostwatch.Watch
 	kernelDrops int64
 	unreceived  unit.Size
+	held        time.Duration
 }
 
 func startAudit(bed *testbed) (a *audit, err error) {
@@ -25,6 +26,7 @@ func startAudit(bed *testbed) (a *audit, err error) {
 	received := unit.Size(bed.cluster.ReceivedBytes())
 	a.unreceived = bed.deliveredBytes() - received
 	bed.clock.TakeLateness()
+	a.held = bed.cluster.Held()
 	a.watch, err = hostwatch.Start()
 	return a, err
 }
@@ -38,6 +40,7 @@ func (a *audit) finish(crowd *audience, fidelity *result.Fidelity) error {
 	fidelity.PoseLatenessP99 = result.InMilliseconds(crowd.lateness.Take().P99)
 	fidelity.ComputeStallP95 = result.InMilliseconds(a.bed.host.TakeStalls().P95)
 	fidelity.ShedRequests = int(crowd.shed.Load())
+	fidelity.ReceiveHold = result.InMilliseconds(a.bed.cluster.Held()-a.held) / result.Milliseconds(a.bed.scenario.Dilation)
 	fidelity.UnreceivedBytes = a.missingBytes()
 	drops, err := a.bed.kernelDrops()
 	fidelity.KernelDrops = drops - a.kernelDrops

@@ -122,6 +122,16 @@ func (c *Cluster) ReceivedBytes() (total int64) {
 	return total
 }
 
+// Held returns the wall time, summed over the nodes, for which packets have waited because QUIC was behind.
+func (c *Cluster) Held() (total time.Duration) {
+	for _, n := range c.nodes {
+		if n != nil {
+			total += n.endpoint.Held()
+		}
+	}
+	return total
+}
+
 // Close stops every node and waits for its work to end. Calls to [Node.Watch] must have returned.
 func (c *Cluster) Close() {
 	c.stop(net.ErrClosed)

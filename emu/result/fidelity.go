@@ -32,6 +32,8 @@ type Fidelity struct {
 	PoseLatenessP99 Milliseconds `json:"pose_lateness_p99_ms"`
 	// How long jobs that held a node's processor waited for one of the host's cores.
 	ComputeStallP95 Milliseconds `json:"compute_stall_p95_ms"`
+	// How long in all delivered packets waited in the kernel because QUIC was some 200 packets behind.
+	ReceiveHold Milliseconds `json:"receive_hold_ms"`
 	// ShedRequests counts those that failed because the emulator had too many under way.
 	ShedRequests int `json:"shed_requests"`
 	// KernelDrops counts packets lost at full socket buffers.
@@ -67,6 +69,7 @@ func (f *Fidelity) Judge() {
 	late("the packet clock's lateness at p99", f.LatenessP99)
 	late("the lateness of pose samples at p99", f.PoseLatenessP99)
 	late("the wait of compute jobs for a host core at p95", f.ComputeStallP95)
+	late("the time that packets waited for QUIC to catch up", f.ReceiveHold)
 	fault(f.ShedRequests > 0, fmt.Sprintf("%d requests were shed because too many were under way", f.ShedRequests),
 		"lower the request rate or workload.timeout")
 	fault(f.KernelDrops > 0, fmt.Sprintf("the kernel dropped %d packets at full socket buffers", f.KernelDrops),

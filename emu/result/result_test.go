@@ -72,6 +72,7 @@ func TestEachReadingCanMakeARunInvalid(t *testing.T) {
 		"packet clock":        func(f *Fidelity) { f.LatenessP99 = 2.1 },
 		"pose samples":        func(f *Fidelity) { f.PoseLatenessP99 = 2.1 },
 		"compute jobs":        func(f *Fidelity) { f.ComputeStallP95 = 2.1 },
+		"catch up":            func(f *Fidelity) { f.ReceiveHold = 2.1 },
 		"shed":                func(f *Fidelity) { f.ShedRequests = 1 },
 		"rmem_max":            func(f *Fidelity) { f.KernelDrops, f.UnreceivedBytes = 1, 1000 },
 		"QUIC fell behind":    func(f *Fidelity) { f.UnreceivedBytes = 1 },

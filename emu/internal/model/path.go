@@ -17,12 +17,6 @@ const (
 	ackBytes      = 70.0
 	packetsPerAck = 4.0
 
-	initialWindow = 32 * packetBytes
-	largestWindow = 10_000 * packetBytes
-	// The pacer sends at this many windows per round trip, after a first burst.
-	pacingGain  = 1.25
-	pacingBurst = 10 * packetBytes
-
 	// stackDelay is what the host adds to each HTTP/3 message: QUIC's CPU time, and waking the clock and the
 	// receiver. It is calibrated, from the emulator's stages on the host of the built-in profile.
 	stackDelay = 250 * time.Microsecond
@@ -37,13 +31,7 @@ type path struct {
 	lanes []*lane
 	back  *path
 
-	window float64
-	// growth joins the window when its acknowledgements have come.
-	growth  float64
-	grownAt time.Duration
-	// flying is what was in flight at flyingAt, and freeAt when the pacer will have sent all that it has.
-	flying           float64
-	flyingAt, freeAt time.Duration
+	sender sender
 }
 
 // survey returns the path's delay, its loss and the time that a full packet takes; false if it is cut.
@@ -85,43 +73,6 @@ func (p *path) chance(draws *rand.Rand, packets, loss float64) (extra time.Durat
 	return extra
 }
 
-// paced returns when the window and the pacer let the last of some bytes leave, were the links no limit.
-func (p *path) paced(now, roundTrip time.Duration, bytes, loss float64) time.Duration {
-	limit := largestWindow
-	if loss > 0 {
-		limit = min(limit, max(2, 1.22/math.Sqrt(loss))*packetBytes) // Reno's mean window
-	}
-	if now >= p.grownAt {
-		p.window, p.growth = p.window+p.growth, 0
-	}
-	p.window = min(p.window, limit)
-	p.flying = bytes + p.flying*max(0, 1-float64(now-p.flyingAt)/float64(roundTrip))
-	p.flyingAt = now
-
-	at, left := max(now, p.freeAt), bytes
-	for ; left > p.window && p.window < limit; at += roundTrip {
-		left, p.window = left-p.window, min(2*p.window, limit)
-	}
-	pace := pacingGain * p.window / float64(roundTrip)
-	if left > p.window {
-		pace /= pacingGain
-	}
-	// The window grows only while at least half of it is in use.
-	if p.flying > (p.window+p.growth)/2 {
-		if p.growth == 0 {
-			p.grownAt = now + roundTrip
-		}
-		p.growth += min(left, p.window)
-	}
-	// A pacer that has rested has a burst in hand.
-	burst := max(pacingBurst, pace*float64(2*time.Millisecond))
-	if rested := at - p.freeAt; p.freeAt > 0 && float64(rested)*pace < burst {
-		burst = float64(rested) * pace
-	}
-	p.freeAt = at + time.Duration(max(0, left-burst)/pace)
-	return p.freeAt
-}
-
 // path returns the connection from one node to another. One of them is not a UE.
 func (e *Engine) path(from, to *node) *path {
 	if from.Role == scheme.UE {
@@ -131,7 +82,7 @@ func (e *Engine) path(from, to *node) *path {
 		from.paths = make([]*path, len(e.nodes))
 	}
 	if from.paths[to.id] == nil {
-		out, back := &path{window: initialWindow}, &path{window: initialWindow}
+		out, back := new(path), new(path)
 		out.back, back.back, from.paths[to.id] = back, out, out
 		e.route(from, to)
 		if to.Role == scheme.UE {

@@ -27,7 +27,9 @@ type pipe struct {
 	// whole holds the body back until the sender has all of it.
 	whole bool
 
-	lanes []*lane
+	lanes  []*lane
+	sender *sender
+	bytes  float64
 	// waiting counts the links, and the source, that are not through yet.
 	waiting   int
 	notBefore time.Duration
@@ -80,8 +82,8 @@ func (p *pipe) send() {
 	packets := math.Ceil((float64(p.from.size) + headerBytes) / packetPayload)
 	bytes := float64(p.from.size) + headerBytes + packets*(packetBytes-packetPayload)
 	p.transit, p.packet = delay+e.stack+over.chance(e.draws, packets, loss), packet
-	p.notBefore = over.paced(e.now, delay+over.back.delay()+stackDelay, bytes, loss)
-	p.lanes, p.waiting = over.lanes, 1
+	p.notBefore = over.sender.add(e.now, delay+over.back.delay()+stackDelay, bytes, loss)
+	p.lanes, p.waiting, p.sender, p.bytes = over.lanes, 1, &over.sender, bytes
 	for _, l := range over.lanes {
 		if l.add(bytes, p) {
 			p.waiting++
@@ -114,6 +116,9 @@ func (p *pipe) partDone() {
 func (p *pipe) failed(*stream) { p.engine.send(p.engine.path(p.from.node, p.out.node), p, refused) }
 
 func (p *pipe) cancel() {
+	if p.sender != nil && p.notBefore > p.engine.now {
+		p.sender.backlog = max(0, p.sender.backlog-p.bytes)
+	}
 	for _, l := range p.lanes {
 		l.remove(p)
 	}

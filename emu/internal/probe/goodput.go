@@ -10,10 +10,12 @@ import (
 	"io"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/quic-go/quic-go"
 
+	"github.com/vremu/vremu/linkmodel"
 	"github.com/vremu/vremu/linkmodel/unit"
 )
 
@@ -32,6 +34,16 @@ func (p Path) Goodput(ctx context.Context, over time.Duration) (unit.Rate, error
 	var sending sync.WaitGroup
 	defer sending.Wait()
 	server, client := &quic.Transport{Conn: p.From}, &quic.Transport{Conn: p.To}
+	// The receiver reads as a node does.
+	var receiver atomic.Pointer[quic.Conn]
+	if shaped, ok := p.To.(*linkmodel.Socket); ok {
+		client.Conn = shaped.Patient(func() int64 {
+			if conn := receiver.Load(); conn != nil {
+				return int64(conn.ConnectionStats().BytesReceived)
+			}
+			return 0
+		})
+	}
 	defer server.Close()
 	defer client.Close()
 	listener, err := server.Listen(serverTLS, config)
@@ -44,6 +56,7 @@ func (p Path) Goodput(ctx context.Context, over time.Duration) (unit.Rate, error
 	if err != nil {
 		return 0, err
 	}
+	receiver.Store(conn)
 	stream, err := conn.AcceptUniStream(ctx)
 	if err != nil {
 		return 0, err

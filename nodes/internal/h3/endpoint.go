@@ -14,6 +14,8 @@ import (
 
 	"github.com/quic-go/quic-go"
 	"github.com/quic-go/quic-go/http3"
+
+	"github.com/vremu/vremu/linkmodel"
 )
 
 const (
@@ -57,6 +59,7 @@ type Endpoint struct {
 	transport *quic.Transport
 	config    *quic.Config
 	authority *Authority
+	patient   *linkmodel.PatientSocket // nil on a plain socket
 	keyLog    io.Writer
 	serving   sync.WaitGroup
 	tracing   sync.WaitGroup // open qlog files
@@ -79,6 +82,10 @@ func NewEndpoint(socket net.PacketConn, authority *Authority, options Options) *
 			InitialConnectionReceiveWindow: 2 * window, MaxConnectionReceiveWindow: 2 * window,
 			InitialPacketSize: packetSize, DisablePathMTUDiscovery: true,
 		},
+	}
+	if shaped, ok := socket.(*linkmodel.Socket); ok {
+		e.patient = shaped.Patient(e.ReceivedBytes)
+		e.transport.Conn = e.patient
 	}
 	if options.QlogFolder != "" {
 		e.traceTo(options.QlogFolder, options.Name)
@@ -163,6 +170,14 @@ func (e *Endpoint) ReceivedBytes() (total int64) {
 		total += int64(conn.ConnectionStats().BytesReceived)
 	}
 	return total
+}
+
+// Held returns the wall time for which packets have waited because QUIC was behind.
+func (e *Endpoint) Held() time.Duration {
+	if e.patient == nil {
+		return 0
+	}
+	return e.patient.Held()
 }
 
 // Close ends every connection without waiting for the peers, and then waits for the handlers.
