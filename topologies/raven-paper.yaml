@@ -2,10 +2,10 @@ version: 1
 description: "Table 3 of the RAVEN study, for a day from cold: most of its 5 km cells cannot carry the lowest rung"
 engine: model
 duration: 1d
+# Round trips of 10 ms to the own cell, 40 ms with a look-up and another cell, and 150 ms to the origin.
 links:
-  backhaul: {rate: 10Gbit/s, delay: 70ms}
-  fronthaul: {rate: 10Gbit/s, delay: 1ms}
-  xn: {rate: 10Gbit/s, delay: 15ms}
+  backhaul: {rate: 10Gbit/s, delay: 65ms}
+  fronthaul: {rate: 10Gbit/s, delay: 5ms}
 core: {cache: 0, processors: 0}
 cells: {count: 4, placement: grid, spacing: 10km, cache: 38GB, processors: 1} # each 10% of all rungs of all videos
 ues: {per_cell: 20, placement: random, distance: 5km}

@@ -1,11 +1,10 @@
 version: 1
 description: Four cells pool their caches, transcode, and keep the rungs that their UEs' radio calls for
 duration: 15s
-warmup: 10min
+warmup: 1min
 links:
-  backhaul: {rate: 640Mbit/s, delay: 70ms}
-  fronthaul: {rate: 320Mbit/s, delay: 1ms}
-  xn: {rate: 320Mbit/s, delay: 15ms}
+  backhaul: {rate: 640Mbit/s, delay: 65ms}
+  fronthaul: {rate: 320Mbit/s, delay: 5ms}
 core: {cache: 0, processors: 0}
 cells: {count: 4, placement: grid, spacing: 1km, cache: 1MB, processors: 1}
 # The study's radio, in a cell that it covers.

@@ -53,16 +53,22 @@ func (a *agent) Plan(request scheme.Request) scheme.Plan {
 	case a.known.Self() != a.decider:
 		return scheme.Plan{}
 	case a.known.Holds(core, view):
-		return scheme.Plan{Deliver: scheme.Read(core, view).To(cell).Kept()}
+		return scheme.Plan{Deliver: a.from(core, view, cell)}
 	}
 	if peer, _, ok := a.known.Nearest(cell, view, a.SizeOf(view)); ok {
-		return scheme.Plan{Deliver: scheme.Read(peer, view).To(cell).Kept()}
+		return scheme.Plan{Deliver: a.from(peer, view, cell)}
 	}
 	if !a.canSynthesise(request) {
 		a.count(request, false, 1, way{})
 		return scheme.Plan{Deliver: a.fetch(view, cell)}
 	}
 	return a.replace(request)
+}
+
+func (a *agent) from(holder scheme.NodeID, view content.Item, cell scheme.NodeID) scheme.Step {
+	step := scheme.Read(holder, view).To(cell)
+	step.Keep = a.copies
+	return step
 }
 
 func counts(request scheme.Request) bool { return request.Attempt == 0 && request.Time >= 0 }

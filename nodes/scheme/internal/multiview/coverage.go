@@ -2,6 +2,7 @@ package multiview
 
 import (
 	"math"
+	"slices"
 
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/cache"
@@ -26,9 +27,10 @@ type coverage struct {
 }
 
 type segment struct {
-	key   content.Item // its first view
-	share float64
-	held  viewSet
+	key    content.Item // its first view
+	share  float64
+	held   viewSet
+	losses []move // of each held view, in order
 	// loss is the best eviction, gain the best fetch, and swap the best fetch that evicts from this segment.
 	loss, gain, swap  move
 	prospect, changed bool
@@ -59,7 +61,7 @@ func newCoverage(e *evea, node scheme.NodeID) *coverage {
 		for _, key := range e.prospects {
 			s := c.segment(key)
 			s.prospect = true
-			c.update(s)
+			c.update(s, noView)
 		}
 	}
 	return c
@@ -85,7 +87,7 @@ func (c *coverage) forget(s *segment) {
 func (c *coverage) reweigh(weights []float64) {
 	c.weights = weights
 	for _, s := range c.segments {
-		c.update(s)
+		c.update(s, noView)
 	}
 }
 
@@ -93,19 +95,19 @@ func (c *coverage) worth(s *segment, view int) float64 {
 	return s.share * c.views.worth(s.held, view, c.weights)
 }
 
-func (c *coverage) leastLoss(s *segment) (victim int, loss float64) {
-	victim, loss = noView, math.Inf(1)
-	for view := range s.held.all() {
-		if worth := c.worth(s, view); worth <= loss {
-			victim, loss = view, worth
+// update follows a change of one view of a segment, or with noView of anything.
+func (c *coverage) update(s *segment, changed int) {
+	s.loss.view, s.loss.chance = noView, math.Inf(1)
+	for i := range s.losses {
+		l := &s.losses[i]
+		if changed == noView || c.views.interact(l.view, changed) {
+			l.chance = c.worth(s, l.view)
+		}
+		if l.chance <= s.loss.chance {
+			s.loss.view, s.loss.chance = l.view, l.chance
 		}
 	}
-	return victim, loss
-}
-
-// update follows a change to a segment.
-func (c *coverage) update(s *segment) {
-	if s.loss.view, s.loss.chance = c.leastLoss(s); s.loss.view == noView {
+	if len(s.losses) == 0 {
 		c.byLoss.Remove(s)
 	} else {
 		c.byLoss.Put(s)
@@ -138,7 +140,13 @@ func (c *coverage) improvement(s *segment, view int, size unit.Size, atLeast flo
 // lossBeside returns the least loss within a segment once it has a further view, which may be the one to go.
 func (c *coverage) lossBeside(s *segment, view int) float64 {
 	s.held.flip(view)
-	_, loss := c.leastLoss(s)
+	loss := c.worth(s, view)
+	for _, l := range s.losses {
+		if c.views.interact(l.view, view) {
+			l.chance = c.worth(s, l.view)
+		}
+		loss = min(loss, l.chance)
+	}
 	s.held.flip(view)
 	return loss
 }
@@ -206,9 +214,14 @@ func (c *coverage) MakeRoom(incoming cache.Entry, need unit.Size) (victims []con
 
 // flip adds a view that is not held, or removes one that is.
 func (c *coverage) flip(view content.Item) *segment {
-	s := c.segment(view)
-	s.held.flip(c.views.number(view))
-	c.update(s)
+	s, number := c.segment(view), c.views.number(view)
+	s.held.flip(number)
+	if at, held := slices.BinarySearchFunc(s.losses, number, func(m move, view int) int { return m.view - view }); held {
+		s.losses = slices.Delete(s.losses, at, at+1)
+	} else {
+		s.losses = slices.Insert(s.losses, at, move{view: number})
+	}
+	c.update(s, number)
 	c.forget(s)
 	return s
 }

@@ -70,12 +70,12 @@ type explorer struct {
 
 func (x *explorer) requested(view content.Item) {
 	if x.given.next != nil {
-		x.reweigh(x.given.next[x.evea.number(view)])
+		x.reweigh(x.given.next[x.number(view)])
 	}
 }
 
 func (x *explorer) fetches(item content.Item, usable viewSet) []content.Item {
-	g, own := x.evea.grid, x.segment(item)
+	g, own := x.grid, x.segment(item)
 	defer x.forget(own)
 	wanted, best := g.number(item), math.Inf(1)
 	var choice []content.Item

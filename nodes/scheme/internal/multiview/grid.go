@@ -1,9 +1,6 @@
 package multiview
 
 import (
-	"iter"
-	"math/bits"
-
 	"github.com/vremu/vremu/nodes/content"
 )
 
@@ -15,19 +12,6 @@ type viewSet []uint64
 
 func (s viewSet) has(view int) bool { return s[view>>6]&(1<<(view&63)) != 0 }
 func (s viewSet) flip(view int)     { s[view>>6] ^= 1 << (view & 63) }
-
-// all yields the views in order. The set may change during a step if it is put back.
-func (s viewSet) all() iter.Seq[int] {
-	return func(yield func(int) bool) {
-		for i, word := range s {
-			for ; word != 0; word &= word - 1 {
-				if !yield(i<<6 + bits.TrailingZeros64(word)) {
-					return
-				}
-			}
-		}
-	}
-}
 
 // grid is the views of a segment, and how far apart two references may be.
 type grid struct {
@@ -117,6 +101,17 @@ func (g grid) around(views []int, view int) []int {
 		}
 	}
 	return views
+}
+
+// interact reports whether one view can change the worth of another, by serving a view that the other serves.
+func (g grid) interact(a, b int) bool {
+	near := func(steps, count int) bool {
+		if steps = max(steps, -steps); g.wrap {
+			steps = min(steps, count-steps)
+		}
+		return steps <= 2*(g.reach-1)
+	}
+	return near(a/g.columns-b/g.columns, g.rows) && near(a%g.columns-b%g.columns, g.columns)
 }
 
 // worth returns the weight of the views that the set serves with a view, and not without it.

@@ -14,15 +14,16 @@ const maxCost = 1e6
 
 var (
 	synthesisRange = scheme.IntSetting("range", "how far apart two reference views may be; 1 turns synthesis off", 3, 1, 64)
-	synthesisPlace = scheme.ChoiceSetting("synthesis", "the node that synthesises", "ue", "core")
-	requestModel   = scheme.ChoiceSetting("requests", "whether a request's view depends on the one before", "independent", "markov")
+	synthesisPlace = scheme.ChoiceSetting("synthesis", "where a missing view is made from two others: ue, core or off", "ue", "core", "off")
+	copying        = scheme.BoolSetting("copy", "whether a cell also keeps what it got from another cache", true)
+	requestModel   = scheme.ChoiceSetting("requests", "whether views are asked for independently, or as a markov chain", "independent", "markov")
 	missCost       = scheme.FloatSetting("miss_cost", "the cost of a miss", 10, 0, maxCost)
 	fetchCost      = scheme.FloatSetting("fetch_cost", "the cost of a view from the origin", 3, 0, maxCost)
 	sendCost       = scheme.FloatSetting("send_cost", "the cost of a view to the UE", 2, 0, maxCost)
 	distanceCost   = scheme.FloatSetting("synthesis_cost", "the cost of each step between two references", 0.3, 0, maxCost)
 
 	proxyOptions = []scheme.Option{
-		synthesisRange.Option, synthesisPlace.Option, requestModel.Option,
+		synthesisRange.Option, synthesisPlace.Option, copying.Option, requestModel.Option,
 		missCost.Option, fetchCost.Option, sendCost.Option, distanceCost.Option,
 	}
 )
@@ -47,7 +48,8 @@ func (c costs) of(w way) float64 {
 type proxy struct {
 	scheme.Setup
 	grid
-	costs costs
+	costs  costs
+	copies bool
 	// decider is the cell if it is the only one and the core has no cache, as in the thesis, and otherwise the core.
 	decider scheme.NodeID
 	agents  []*agent // for the report only
@@ -56,12 +58,15 @@ type proxy struct {
 func newProxy(setup scheme.Setup) *proxy {
 	c, network := setup.Catalogue, setup.Network
 	p := &proxy{
-		Setup: setup, decider: network.Core,
+		Setup: setup, decider: network.Core, copies: copying.In(setup),
 		grid: grid{rows: c.Rows, columns: c.Columns, reach: synthesisRange.In(setup), wrap: c.Wrap},
 		costs: costs{
 			miss: missCost.In(setup), fetch: fetchCost.In(setup), send: sendCost.In(setup), distance: distanceCost.In(setup),
 			atCore: synthesisPlace.In(setup) == "core",
 		},
+	}
+	if synthesisPlace.In(setup) == "off" {
+		p.reach = 1
 	}
 	if len(network.Cells) == 1 && network.Nodes[network.Core].Cache == 0 {
 		p.decider = network.Cells[0]
