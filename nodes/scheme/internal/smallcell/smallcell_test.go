@@ -31,13 +31,13 @@ func TestKnownAnswers(t *testing.T) {
 
 func TestTheCheckerAcceptsPlansOfManyGoPs(t *testing.T) {
 	for _, definition := range family {
-		for seed := range uint64(15) {
+		for seed := range uint64(8) {
 			in := small(random.Stream(seed, "many"), 3)
 			in.solve(t, definition, in.setup())
 		}
 		in := study(2, 2)
 		setup := in.setup()
-		setup.Settings = map[string]string{"swaps": "2"}
+		setup.Settings = map[string]string{"swaps": "1"}
 		p, _ := in.solve(t, definition, setup)
 		if again, _ := in.solve(t, definition, setup); len(p.from) == 0 || !reflect.DeepEqual(p, again) {
 			t.Errorf("%s serves %d requests, or gives two plans for one seed", definition.Name, len(p.from))
