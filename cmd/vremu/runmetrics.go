@@ -17,7 +17,8 @@ import (
 
 // addMetricsFlag gives a command --metrics. It returns the function that serves a collector if the flag was given.
 func addMetricsFlag(command *cobra.Command) (serve func(prometheus.Collector) (stop func(), err error)) {
-	address := command.Flags().String("metrics", "", "serve Prometheus metrics on this loopback `address` or port, as in 127.0.0.1:9464")
+	address := command.Flags().String("metrics", "",
+		"serve Prometheus metrics on this loopback `address` or port, as in 127.0.0.1:9464")
 	return func(collector prometheus.Collector) (func(), error) {
 		if !command.Flags().Changed("metrics") {
 			return func() {}, nil

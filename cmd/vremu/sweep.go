@@ -63,11 +63,12 @@ func newSweepCommand() *cobra.Command {
 		options.OnProgress, options.OnWarning = progress.show, func(warning string) { printWarnings(stderr, []string{warning}) }
 		results, err := sweep.Run(command.Context(), definition, *out, options)
 		progress.clear()
-		if errors.Is(err, sweep.ErrDifferent) {
+		switch {
+		case errors.Is(err, sweep.ErrDifferent):
 			return usageError{fmt.Errorf("%w; choose another --out", err)}
-		} else if errors.Is(err, sweep.ErrLocked) {
+		case errors.Is(err, sweep.ErrLocked):
 			return usageError{err}
-		} else if results == nil {
+		case results == nil:
 			return err
 		}
 		err = errors.Join(err, printSweep(command.OutOrStdout(), results))
@@ -84,7 +85,7 @@ func sweepVerdict(results *sweep.Results, err error, strict bool) error {
 	}
 	switch unfinished := count[sweep.Failed] + count[sweep.Partial] + count[sweep.Pending]; {
 	case errors.Is(err, context.Canceled):
-		return fmt.Errorf("%w: the sweep was interrupted, and the same command resumes it", err)
+		return fmt.Errorf("the sweep was interrupted, and the same command resumes it (%w)", err)
 	case err != nil:
 		return err
 	case unfinished > 0:

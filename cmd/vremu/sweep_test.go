@@ -14,7 +14,8 @@ const briefModel = "version: 1\nengine: model\nduration: 2s\ncontent: {frame: 32
 
 func TestSweepFromFlagsAndFromAFile(t *testing.T) {
 	file, out := scenarioFile(t, briefModel), filepath.Join(t.TempDir(), "out")
-	args := []string{"sweep", file, "--schemes", "lru,vs-lfu", "--vary", "links.backhaul.delay=10ms,50ms", "--seeds", "2", "--out", out}
+	args := []string{"sweep", file, "--schemes", "lru,vs-lfu", "--vary", "links.backhaul.delay=10ms,50ms", "--seeds",
+		"2", "--out", out}
 	code, stdout, stderr := vremu(t, args...)
 	for _, want := range []string{"modelled, not measured", "Hit ratio", " ± ", "Differences from lru", "8 of 8 runs done"} {
 		if code != exitDone || !strings.Contains(stdout+stderr, want) {
@@ -26,7 +27,8 @@ func TestSweepFromFlagsAndFromAFile(t *testing.T) {
 	if err := os.WriteFile(definition, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if code, again, stderr := vremu(t, "sweep", definition, "--out", out); code != exitDone || again != stdout || !strings.HasPrefix(stderr, "8 of 8") {
+	if code, again, stderr := vremu(t, "sweep", definition, "--out", out); code != exitDone || again != stdout ||
+		!strings.HasPrefix(stderr, "8 of 8") {
 		t.Errorf("the same sweep from a file: exit %d:\n%s%s", code, again, stderr)
 	}
 	fresh := filepath.Join(t.TempDir(), "fresh")
@@ -59,7 +61,8 @@ func TestSweepListsWhatItLeftOut(t *testing.T) {
 		t.Fatal(err)
 	}
 	code, stdout, _ := vremu(t, append(args, "--strict")...)
-	if code != exitFailed || !strings.Contains(stdout, "run 2 (lru, seed 2), invalid: packets were late") || strings.Count(stdout, "±") != 1 {
+	if code != exitFailed || !strings.Contains(stdout, "run 2 (lru, seed 2), invalid: packets were late") ||
+		strings.Count(stdout, "±") != 1 {
 		t.Errorf("exit %d:\n%s", code, stdout)
 	}
 }

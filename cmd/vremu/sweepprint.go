@@ -79,11 +79,13 @@ func printSweep(out io.Writer, results *sweep.Results) error {
 func sweepBasis(results *sweep.Results) string {
 	var kinds []string
 	for _, trial := range results.Trials {
-		if trial.Status == sweep.Counted && trial.Summary.Engine == string(scenario.Model) {
+		switch {
+		case trial.Status != sweep.Counted:
+		case trial.Summary.Engine == string(scenario.Model):
 			kinds = append(kinds, "modelled, not measured")
-		} else if trial.Status == sweep.Counted && trial.Summary.Profile != "" {
+		case trial.Summary.Profile != "":
 			kinds = append(kinds, "measured on sockets, with calibrated compute")
-		} else if trial.Status == sweep.Counted {
+		default:
 			kinds = append(kinds, "measured on sockets")
 		}
 	}
@@ -94,7 +96,8 @@ func sweepBasis(results *sweep.Results) string {
 	return kinds[0]
 }
 
-func estimateTable(d *sweep.Definition, points []sweep.Point, signed bool, of func(sweep.Point, string) (sweep.Estimate, bool)) string {
+func estimateTable(d *sweep.Definition, points []sweep.Point, signed bool,
+	of func(sweep.Point, string) (sweep.Estimate, bool)) string {
 	header := table.Row{"Scheme"}
 	for _, axis := range d.Vary {
 		header = append(header, printable(axis.Title))

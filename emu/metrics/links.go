@@ -8,8 +8,9 @@ import (
 
 var (
 	linkLabels  = []string{"link", "from", "to", "fate"}
-	linkPackets = prometheus.NewDesc("vremu_link_packets_total", "IP packets that have left one direction of a link.", linkLabels, nil)
-	linkBytes   = prometheus.NewDesc("vremu_link_bytes_total", "IP bytes that have left one direction of a link.", linkLabels, nil)
+	linkPackets = prometheus.NewDesc("vremu_link_packets_total", "IP packets that have left one direction of a link.",
+		linkLabels, nil)
+	linkBytes = prometheus.NewDesc("vremu_link_bytes_total", "IP bytes that have left one direction of a link.", linkLabels, nil)
 )
 
 // Links is a collector of links' counters. It is called at each scrape, perhaps from several goroutines, and returns

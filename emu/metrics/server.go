@@ -24,8 +24,10 @@ func Serve(listener net.Listener, collectors ...prometheus.Collector) (stop func
 	}
 	routes := http.NewServeMux()
 	// A scrape takes CPU time from the run, so there are few at once and none is compressed.
-	routes.Handle("GET "+Path, promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: 4, DisableCompression: true}))
-	server := &http.Server{Handler: routes, ReadTimeout: 10 * time.Second, WriteTimeout: 10 * time.Second, IdleTimeout: 5 * time.Minute}
+	routes.Handle("GET "+Path, promhttp.HandlerFor(registry,
+		promhttp.HandlerOpts{MaxRequestsInFlight: 4, DisableCompression: true}))
+	server := &http.Server{Handler: routes, ReadTimeout: 10 * time.Second, WriteTimeout: 10 * time.Second,
+		IdleTimeout: 5 * time.Minute}
 	stopped := make(chan struct{})
 	go func() {
 		defer close(stopped)

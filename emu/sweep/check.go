@@ -103,7 +103,8 @@ func (c *checker) checkAxis(path string, axis Axis, earlier []Axis) bool {
 		}
 		for _, other := range earlier {
 			if key := sharedKey(value, other); key != "" {
-				c.fail(path, fmt.Sprintf("%s is also set by the axis %.60q, which would then have no effect", key, other.Name), "vary it once")
+				c.fail(path, fmt.Sprintf("%s is also set by the axis %.60q, which would then have no effect", key,
+					other.Name), "vary it once")
 				return false
 			}
 		}

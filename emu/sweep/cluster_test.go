@@ -71,7 +71,8 @@ func daemonLauncher(t *testing.T) (launch func(args ...string) *exec.Cmd, host s
 		return renamed, "localhost"
 	}
 	host = must(os.Hostname())
-	if addresses, err := net.LookupIP(host); err != nil || slices.ContainsFunc(addresses, func(ip net.IP) bool { return !ip.IsLoopback() }) {
+	if addresses, err := net.LookupIP(host); err != nil ||
+		slices.ContainsFunc(addresses, func(ip net.IP) bool { return !ip.IsLoopback() }) {
 		testenv.Missing(t, "Slurm stays on loopback only with the right to make a UTS namespace, or a host name that resolves there")
 	}
 	return func(args ...string) *exec.Cmd { return exec.Command(args[0], args[1:]...) }, host

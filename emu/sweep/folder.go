@@ -181,7 +181,8 @@ func (m manifest) differsIn(other *manifest) string {
 	}{
 		{"schemes", sameJSON(a.Schemes, b.Schemes)}, {"axes", sameJSON(a.Vary, b.Vary)}, {"seeds", a.Seeds == b.Seeds},
 		{"engine", a.Engine == b.Engine}, {"overrides", strings.Join(a.Set, "\x00") == strings.Join(b.Set, "\x00")},
-		{"metrics", sameJSON(a.Metrics, b.Metrics)}, {"baseline", a.Baseline == b.Baseline}, {"scenario", m.Scenarios == other.Scenarios},
+		{"metrics", sameJSON(a.Metrics, b.Metrics)}, {"baseline", a.Baseline == b.Baseline}, {"scenario",
+			m.Scenarios == other.Scenarios},
 	} {
 		if !part.same {
 			return part.name

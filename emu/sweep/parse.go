@@ -74,11 +74,13 @@ func (r *reader) definition(root entry) *Definition {
 			continue
 		}
 		if version, _ := strconv.Atoi(member.node.Value); version > Version {
-			r.fail(member, fmt.Sprintf("the file has format version %d, and this vremu reads up to %d", version, Version), "upgrade vremu")
+			r.fail(member, fmt.Sprintf("the file has format version %d, and this vremu reads up to %d", version,
+				Version), "upgrade vremu")
 			return nil
 		}
 	}
-	keys := r.keys(root, "version", "name", "description", "scenario", "engine", "set", "schemes", "vary", "seeds", "metrics", "baseline")
+	keys := r.keys(root, "version", "name", "description", "scenario", "engine", "set", "schemes", "vary", "seeds",
+		"metrics", "baseline")
 	if r.text(keys["version"]) != strconv.Itoa(Version) {
 		r.fail(cmp.Or(keys["version"], root), "the format version is missing or unknown", fmt.Sprintf("write version: %d", Version))
 	}

@@ -75,7 +75,8 @@ func TestErrorsNameFileLineAndFix(t *testing.T) {
 	} {
 		path := definitionFile(t, text)
 		_, err := LoadDefinition(path)
-		if _, bad := errors.AsType[*scenario.Error](err); !bad || !strings.HasPrefix(err.Error(), path) || !strings.Contains(err.Error(), want) {
+		if _, bad := errors.AsType[*scenario.Error](err); !bad || !strings.HasPrefix(err.Error(), path) ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
 	}

@@ -56,7 +56,8 @@ func (d *Definition) plan() (*plan, error) {
 			overrides = append(overrides, d.Vary[axis].Values[value].Set...)
 		}
 		overrides = slices.DeleteFunc(overrides, func(override string) bool { return foreign(scheme, keyOf(override)) })
-		s, err := scenario.Load(d.Scenario, scenario.Options{Set: append(overrides, scheme.Set...), Scheme: scheme.Name, Seed: &trial.Seed})
+		s, err := scenario.Load(d.Scenario, scenario.Options{Set: append(overrides, scheme.Set...), Scheme: scheme.Name,
+			Seed: &trial.Seed})
 		if err == nil {
 			err = s.Runnable()
 		}

@@ -70,7 +70,8 @@ func TestOnlyCountedRunsEnterTheMeans(t *testing.T) {
 	for _, trial := range results.LeftOut() {
 		leftOut = append(leftOut, string(trial.Status)+": "+trial.Reason)
 	}
-	if diff := cmp.Diff([]string{"invalid: late", "partial: it was interrupted", "failed: +broke", "pending: it has not been run"}, leftOut); diff != "" {
+	if diff := cmp.Diff([]string{"invalid: late", "partial: it was interrupted", "failed: +broke",
+		"pending: it has not been run"}, leftOut); diff != "" {
 		t.Error(diff)
 	}
 	if err := results.writeTables(folder); err != nil {
@@ -95,7 +96,8 @@ a,'-5dB,mtp_ms.p50,,1,8,,,,,,,,,,
 			t.Errorf("row %d is %s, want %s", i, got, want)
 		}
 	}
-	for text, want := range map[string]string{`{"format": 2, "definition": 5}`: "upgrade vremu", `{"format": 1, "definition": {}}`: "damaged"} {
+	for text, want := range map[string]string{`{"format": 2, "definition": 5}`: "upgrade vremu",
+		`{"format": 1, "definition": {}}`: "damaged"} {
 		write(t, filepath.Join(folder, ManifestFile), text)
 		if _, err := Load(folder); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", text, err)

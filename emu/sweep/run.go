@@ -160,7 +160,8 @@ func (s *session) here(ctx context.Context, jobs []job) error {
 
 func (s *session) runHere(ctx context.Context, job job) error {
 	if ctx.Err() == nil {
-		if err := errors.Join(execute(ctx, job.scenario, filepath.Join(s.folder, job.Folder), s.KeepRequests), job.read(s.folder)); err != nil {
+		if err := errors.Join(execute(ctx, job.scenario, filepath.Join(s.folder, job.Folder), s.KeepRequests),
+			job.read(s.folder)); err != nil {
 			return err
 		}
 		s.ended(job.Trial)

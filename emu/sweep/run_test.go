@@ -168,7 +168,8 @@ func TestRefusesAFolderThatHoldsSomethingElse(t *testing.T) {
 		"schemes": define(t, "schemes: [lfu]\nseeds: 1"), "seeds": define(t, "schemes: [lru]\nseeds: 2"),
 		"overrides": define(t, same+"set: {duration: 1s}"), "scenario": edited,
 	} {
-		if _, err := Run(t.Context(), d, folder, Options{}); !errors.Is(err, ErrDifferent) || !strings.Contains(err.Error(), "in its "+want) {
+		if _, err := Run(t.Context(), d, folder, Options{}); !errors.Is(err, ErrDifferent) ||
+			!strings.Contains(err.Error(), "in its "+want) {
 			t.Errorf("other %s: %v", want, err)
 		}
 	}
@@ -177,7 +178,8 @@ func TestRefusesAFolderThatHoldsSomethingElse(t *testing.T) {
 		t.Error("the folder was changed")
 	}
 	write(t, filepath.Join(taken, "runs/000001/notes.txt"), "mine")
-	if _, err := Run(t.Context(), define(t, same), taken, Options{}); !errors.Is(err, ErrDifferent) || len(must(os.ReadDir(taken))) != 1 {
+	if _, err := Run(t.Context(), define(t, same), taken, Options{}); !errors.Is(err, ErrDifferent) ||
+		len(must(os.ReadDir(taken))) != 1 {
 		t.Errorf("a folder with a user's runs: %v", err)
 	}
 }

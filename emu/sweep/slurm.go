@@ -71,7 +71,10 @@ func (s *session) onSlurm(ctx context.Context, jobs []job) error {
 	}
 	due, err := s.begin(jobs)
 	if err == nil && name != "" {
-		due, err = s.await(ctx, name, due, func(t Trial) bool { return t.Status == Counted || t.Status == Invalid && !s.RepeatInvalid })
+		due, err = s.await(ctx, name, due, func(t Trial) bool {
+			return t.Status == Counted || t.Status == Invalid &&
+				!s.RepeatInvalid
+		})
 	}
 	if err != nil || len(due) == 0 || ctx.Err() != nil {
 		return err

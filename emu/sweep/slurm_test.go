@@ -62,7 +62,8 @@ func TestSlurm(t *testing.T) {
 
 	write(t, filepath.Join(notes, "go"), "")
 	results = must(Run(t.Context(), d, folder, onTestCluster(notes)))
-	want := []string{"from-1.json:0:1", "from-1.json:1:1", "from-2.json:0:1", "from-2.json:1:1", "from-3.json:0:1", "from-4.json:0:" + clusterCPUs}
+	want := []string{"from-1.json:0:1", "from-1.json:1:1", "from-2.json:0:1", "from-2.json:1:1", "from-3.json:0:1",
+		"from-4.json:0:" + clusterCPUs}
 	if !slices.Equal(started(), want) {
 		t.Errorf("the tasks, with their CPUs, were %v, want %v", started(), want)
 	}
@@ -83,11 +84,13 @@ func TestSlurm(t *testing.T) {
 
 	one, folder := define(t, "schemes: [lru]\nseeds: 1"), t.TempDir()
 	broken := Options{Slurm: &Slurm{Program: []string{"/bin/false"}, Arguments: []string{"--partition=absent"}}}
-	if _, err := Run(t.Context(), one, folder, broken); err == nil || !strings.Contains(err.Error(), "partition") || exists(folder, submittedFile) {
+	if _, err := Run(t.Context(), one, folder, broken); err == nil || !strings.Contains(err.Error(), "partition") ||
+		exists(folder, submittedFile) {
 		t.Errorf("a refused submission: %v", err)
 	}
 	broken.Slurm.Arguments = nil
-	if trial := must(Run(t.Context(), one, folder, broken)).Trials[0]; trial.Status != Failed || !strings.Contains(trial.Reason, "logs") {
+	if trial := must(Run(t.Context(), one, folder, broken)).Trials[0]; trial.Status != Failed ||
+		!strings.Contains(trial.Reason, "logs") {
 		t.Errorf("a task that died: %+v", trial)
 	}
 }

@@ -26,7 +26,8 @@ func reservedColumns() []string {
 }
 
 func (r *Results) writeTables(folder string) error {
-	return errors.Join(writeCSV(filepath.Join(folder, RunsFile), r.runRows()), writeCSV(filepath.Join(folder, MeansFile), r.meanRows()))
+	return errors.Join(writeCSV(filepath.Join(folder, RunsFile), r.runRows()),
+		writeCSV(filepath.Join(folder, MeansFile), r.meanRows()))
 }
 
 func (d *Definition) axisNames() (names []string) {

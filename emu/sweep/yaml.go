@@ -37,7 +37,8 @@ func (e entry) isMapping() bool { return e.node != nil && e.node.Kind == yaml.Ma
 func (e entry) isAbsent() bool  { return e.node == nil || e.node.ShortTag() == "!!null" }
 
 func (r *reader) fail(at entry, cause, fix string) {
-	r.problems = append(r.problems, scenario.Problem{File: r.file, Line: max(at.node.Line, 1), Field: at.path, Cause: cause, Fix: fix})
+	r.problems = append(r.problems, scenario.Problem{File: r.file, Line: max(at.node.Line, 1), Field: at.path,
+		Cause: cause, Fix: fix})
 }
 
 // document returns the root of the one document in a text.
@@ -55,7 +56,8 @@ func (r *reader) document(text []byte) entry {
 		}
 		switch {
 		case err != nil:
-			problem := scenario.Problem{File: r.file, Cause: err.Error(), Fix: "check its brackets and quotes, and indent with spaces"}
+			problem := scenario.Problem{File: r.file, Cause: err.Error(),
+				Fix: "check its brackets and quotes, and indent with spaces"}
 			if parts := libraryMessage.FindStringSubmatch(problem.Cause); parts != nil {
 				problem.Line, _ = strconv.Atoi(parts[1])
 				problem.Cause = parts[2]
@@ -146,7 +148,8 @@ func (r *reader) keys(at entry, known ...string) map[string]entry {
 	keys := map[string]entry{}
 	for _, member := range r.members(at) {
 		if keys[member.key] = member; !slices.Contains(known, member.key) {
-			r.fail(entry{node: &yaml.Node{Line: r.lines[member.path]}, path: member.path}, "unknown key", suggest(member.key, known))
+			r.fail(entry{node: &yaml.Node{Line: r.lines[member.path]}, path: member.path}, "unknown key",
+				suggest(member.key, known))
 		}
 	}
 	return keys
@@ -198,7 +201,8 @@ func suggest(word string, choices []string) string {
 	const slip = 2
 	for distance := range slip + 1 {
 		for _, choice := range choices {
-			if len(word) <= len(choice)+slip && levenshtein.ComputeDistance(strings.ToLower(word), strings.ToLower(choice)) == distance {
+			if len(word) <= len(choice)+slip &&
+				levenshtein.ComputeDistance(strings.ToLower(word), strings.ToLower(choice)) == distance {
 				return fmt.Sprintf("did you mean %q?", choice)
 			}
 		}
