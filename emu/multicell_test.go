@@ -23,7 +23,7 @@ func twoCells(t *testing.T, set ...string) *scenario.Scenario {
 	s, err := scenario.Parse("multicell", text, scenario.Options{Set: append([]string{
 		"dilation=1", "duration=800ms", "cells={count: 2, cache: 80kB}", "core.cache=0",
 		"content={videos: 1, segments: 1, pool: 1, tiles: 2x4, panorama: 256x128, viewport: 64x64, payload: sized, size: 20kB}",
-		"workload.rate=7Hz", "display={warp: 10Hz, save_frames: 0}",
+		"workload={rate: 7Hz, timeout: 30s}", "display={warp: 10Hz, save_frames: 0}",
 	}, set...)})
 	if err != nil {
 		t.Fatal(err)
@@ -65,7 +65,8 @@ func TestASlotAddsHalfItsLengthOnAverage(t *testing.T) {
 // Only cell1 has a cache, so its tiles are local before ue1's handover, and come over Xn after it.
 func TestRequestsAreRoutedAfreshAfterAHandover(t *testing.T) {
 	for _, engine := range []string{"model", "emu"} {
-		r := measure(t, twoCells(t, "engine="+engine, "cells.cache=160kB", "nodes.cell2.cache=0", "workload.rate=20Hz",
+		r := measure(t, twoCells(t, "engine="+engine, "compute.mode=calibrated",
+			"cells.cache=160kB", "nodes.cell2.cache=0", "workload.rate=20Hz",
 			"radio={step: 10ms, handover: {time_to_trigger: 0s, filter: 0}}",
 			"nodes.ue2.mobility={model: waypoint, speed: 300m/s, waypoints: [[0m, 20m]]}"))
 		if len(r.Handovers) != 1 || r.Requests.Completed != r.Requests.Issued {
@@ -91,7 +92,8 @@ func TestRequestsAreRoutedAfreshAfterAHandover(t *testing.T) {
 // The origin is 110 ms away, so requests are under way at the handover.
 func TestViewportsUnderWayOutliveAHandover(t *testing.T) {
 	for _, engine := range []string{"model", "emu"} {
-		r := measure(t, twoCells(t, "engine="+engine, "cells.cache=0", "workload.rate=20Hz", "content.size=5kB",
+		r := measure(t, twoCells(t, "engine="+engine, "compute.mode=calibrated",
+			"cells.cache=0", "workload.rate=20Hz", "content.size=5kB",
 			"radio={step: 10ms, handover: {time_to_trigger: 0s, filter: 0}}",
 			"nodes.ue2.mobility={model: waypoint, speed: 300m/s, waypoints: [[0m, 20m]]}"))
 		at := time.Duration(float64(r.Handovers[0].At) * float64(time.Millisecond))

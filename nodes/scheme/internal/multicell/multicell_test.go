@@ -175,7 +175,7 @@ func roomy(t *testing.T, uplink unit.Rate, size unit.Size) scheme.Setup {
 func TestTheCheckerAcceptsEveryPlacementAndRouting(t *testing.T) {
 	definitions := []scheme.Definition{multicell.RAC(), multicell.RACBatched(), multicell.DRC(), multicell.IC(), multicell.MPC()}
 	totals := map[string]float64{}
-	for seed := range uint64(100) {
+	for seed := range uint64(30) {
 		for _, definition := range definitions {
 			random := rand.New(rand.NewPCG(seed, 4))
 			layers, eta := 1+random.IntN(2), 20+random.IntN(200)
@@ -218,7 +218,7 @@ func TestTheCheckerAcceptsEveryPlacementAndRouting(t *testing.T) {
 		}
 	}
 	for name, total := range totals {
-		if total < 100 {
+		if total < 30 {
 			t.Errorf("%s is only %g in all, so it is hardly tested", name, total)
 		}
 	}

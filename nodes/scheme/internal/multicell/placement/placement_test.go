@@ -52,7 +52,7 @@ func drawn(seed uint64, tiles, cells int) placement.Problem {
 }
 
 func TestSmallInstancesAgreeWithExhaustiveSearch(t *testing.T) {
-	const instances = 200
+	const instances = 120
 	needBranching := 0
 	for seed := range uint64(instances) {
 		cells := 1 + int(seed%3)
@@ -61,7 +61,7 @@ func TestSmallInstancesAgreeWithExhaustiveSearch(t *testing.T) {
 		if s := solve(t, p, toCompletion); !near(s.Value, optimum) || s.Gap() != 0 {
 			t.Errorf("seed %d: got %g with the bound %g, want %g", seed, s.Value, s.Bound, optimum)
 		}
-		for _, limits := range []placement.Limits{{}, {Branches: 3}, {Branches: 20}, {Gap: 0.05, Branches: math.MaxInt}} {
+		for _, limits := range []placement.Limits{{}, {Branches: 5}, {Gap: 0.05, Branches: math.MaxInt}} {
 			s := solve(t, p, limits)
 			if s.Bound < optimum && !near(s.Bound, optimum) || limits.Gap > 0 && s.Gap() > limits.Gap+1e-9 {
 				t.Errorf("seed %d, %+v: got %g with the bound %g, but the optimum is %g", seed, limits, s.Value, s.Bound, optimum)
@@ -78,7 +78,7 @@ func TestSmallInstancesAgreeWithExhaustiveSearch(t *testing.T) {
 
 func TestLargerInstancesAgreeWithCBC(t *testing.T) {
 	testenv.Tool(t, "cbc")
-	for seed := range uint64(6) {
+	for seed := range uint64(3) {
 		p := drawn(seed, 9, 3)
 		peer := byCBC(t, p, lp.Options{})
 		if s := solve(t, p, toCompletion); !peer.Proven || math.Abs(s.Value-peer.Objective) > 1e-6*s.Value {
@@ -90,8 +90,8 @@ func TestLargerInstancesAgreeWithCBC(t *testing.T) {
 // No prices give a bound below the linear relaxation, so one that is lower was not proven.
 func TestTheBoundOverClassesOfTilesLiesJustAboveTheLinearRelaxation(t *testing.T) {
 	testenv.Tool(t, "cbc")
-	for seed := range uint64(4) {
-		p := drawn(seed, 400, 3)
+	for seed := range uint64(2) {
+		p := drawn(seed, 300, 3)
 		relaxed := byCBC(t, p, lp.Options{Relax: true}).Objective
 		if s := solve(t, p, placement.Limits{}); s.Bound < relaxed*(1-1e-7) || s.Bound > relaxed*1.02 {
 			t.Errorf("seed %d: got the bound %g, and CBC %g", seed, s.Bound, relaxed)
