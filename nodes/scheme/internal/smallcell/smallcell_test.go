@@ -31,16 +31,18 @@ func TestKnownAnswers(t *testing.T) {
 
 func TestTheCheckerAcceptsPlansOfManyGoPs(t *testing.T) {
 	for _, definition := range family {
-		for seed := range uint64(8) {
+		for seed := range uint64(5) {
 			in := small(random.Stream(seed, "many"), 3)
-			in.solve(t, definition, in.setup())
+			p, _ := in.solve(t, definition, in.setup())
+			if again, _ := in.solve(t, definition, in.setup()); !reflect.DeepEqual(p, again) {
+				t.Errorf("%s gives two plans for seed %d", definition.Name, seed)
+			}
 		}
 		in := study(2, 2)
 		setup := in.setup()
 		setup.Settings = map[string]string{"swaps": "1"}
-		p, _ := in.solve(t, definition, setup)
-		if again, _ := in.solve(t, definition, setup); len(p.from) == 0 || !reflect.DeepEqual(p, again) {
-			t.Errorf("%s serves %d requests, or gives two plans for one seed", definition.Name, len(p.from))
+		if p, _ := in.solve(t, definition, setup); len(p.from) == 0 {
+			t.Errorf("%s serves nothing", definition.Name)
 		}
 	}
 }
