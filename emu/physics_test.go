@@ -158,6 +158,12 @@ func TestARunAnswersToPhysics(t *testing.T) {
 		}
 	})
 
+	t.Run("synthesis costs quality", func(t *testing.T) {
+		if p := r.ViewPSNR; len(p) != 2 || p[0].Distance != 0 || p[1].Distance != 2 || p[1].PSNR >= p[0].PSNR || p[1].PSNR < 25 {
+			t.Errorf("PSNR by distance: %+v", p)
+		}
+	})
+
 	t.Run("the UE decodes the view that it asked for", func(t *testing.T) {
 		library, err := media.NewLibrary(t.Context(), media.Config{Catalogue: s.Content.Catalogue, Pool: s.Content.Pool, Quality: s.Content.Quality, Seed: s.Seed}, nil)
 		if err != nil || len(pictures) != len(r.records) {

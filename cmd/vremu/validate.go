@@ -20,6 +20,7 @@ func newValidateCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		printWarnings(command.ErrOrStderr(), s.Warnings())
 		verdict := fmt.Sprintf("%s is valid (nodes: %d, links: %d, scheme: %s)",
 			args[0], len(s.Nodes), len(s.Links), s.Scheme.Name)
 		if err := s.Runnable(); err != nil {

@@ -92,7 +92,7 @@ func TestDefaultsThatDependOnOtherKeys(t *testing.T) {
 	s := parse(t, "version: 1\nscheme: vs-lfu")
 	same(t, s.Name, "s")
 	same(t, s.Workload.Rate, 10)
-	same(t, s.Scheme, Scheme{"vs-lfu", map[string]string{"range": "2"}})
+	same(t, s.Scheme, Scheme{"vs-lfu", map[string]string{"range": "2", "copy": "true"}})
 	same(t, s.Links[0].Up, Direction{Rate: 640e6, Delay: 50 * time.Millisecond, Queue: Queue{Packets: 1000}})
 	same(t, s.Content.Catalogue, content.Catalogue{
 		Kind: content.Views, Videos: 4, Segments: 4, Rows: 3, Columns: 8, Wrap: true,
@@ -131,7 +131,7 @@ func TestOverrides(t *testing.T) {
 	same(t, len(parse(t, longForm, "nodes.u=null").Nodes), 4)
 
 	s = parse(t, "version: 1\nseed: 5", "nodes.ue6.position=[1m,2m]", "nodes.ue6.cell=null", "cells.count=3", "seed=null")
-	same(t, s.Nodes[10], Node{Name: "ue6", Role: scheme.UE, Processors: 1, Speed: 1, ComputeQueue: 64, Position: Position{1, 2}})
+	same(t, s.Nodes[10], Node{Name: "ue6", Role: scheme.UE, Processors: 1, Speed: 1, ComputeQueue: 64, Position: Position{X: 1, Y: 2}})
 	same(t, s.Seed, 1)
 
 	s = parse(t, "version: 1\nlinks: {backhaul: &a {delay: 2ms}, fronthaul: *a}", "links.backhaul.delay=9ms")
@@ -146,7 +146,9 @@ func TestOverridingAChoiceDropsItsKeys(t *testing.T) {
 	}
 	same(t, s.Scheme.Name, "jccp")
 	same(t, []int{int(s.Seed), s.Content.Videos, s.Content.Columns}, []int{0, 9, 1})
-	same(t, parse(t, file, "scheme=lru").Scheme, Scheme{"lru", map[string]string{}})
+	same(t, parse(t, file, "scheme=none").Scheme, Scheme{"none", map[string]string{}})
+	resolved := string(parse(t, "version: 1\nscheme: {name: lru, range: 4}").YAML())
+	same(t, parse(t, resolved, "scheme=evea").Scheme, parse(t, "version: 1\nscheme: {name: evea, range: 4}").Scheme)
 	same(t, parse(t, file, "scheme.name=vs-lfu").Scheme.Settings["range"], "4")
 	same(t, parse(t, "version: 1\nscheme: vs-lfu", "scheme.range=3").Scheme.Settings["range"], "3")
 }
@@ -205,7 +207,7 @@ func TestValidate(t *testing.T) {
 		"nodes.d: d is unreachable":                     func(s *Scenario) { s.Links = s.Links[:2] },
 		"content.frame: expected a single value":        func(s *Scenario) { s.Content.Levels = nil },
 		"content.views: has no meaning for kind ladder": func(s *Scenario) { s.Content.Kind = content.Ladder },
-		"scheme.range: lru has no such setting":         func(s *Scenario) { s.Scheme.Settings["range"] = "3" },
+		"scheme.lookahead: lru has no such setting":     func(s *Scenario) { s.Scheme.Settings["lookahead"] = "3" },
 		`expect: "hit_ratio = 0" is not a comparison`:   func(s *Scenario) { s.Expect = []Expectation{{"hit_ratio", "=", 0}} },
 		"nodes: expected 1 in the list, found 0":        func(s *Scenario) { *s = Scenario{} },
 	} {

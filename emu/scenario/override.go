@@ -84,6 +84,9 @@ func applyOverrides(r *reader, root *document.Value, overrides []override) {
 		section.Put("name", name)
 	}
 	before, _ := lookupScheme(root.Get("scheme").TextOf("name"))
+	// A resolved file states every setting. Those that are only one scheme's defaults must not bind another.
+	defaults := settingsOf(before)
+	resolved := len(defaults) > 1 && len(root.At("scheme").Children) > len(defaults)
 	for _, o := range overrides {
 		o.apply(r, root, 0)
 	}
@@ -92,7 +95,7 @@ func applyOverrides(r *reader, root *document.Value, overrides []override) {
 		kept := settingsOf(after)
 		section.Children = slices.DeleteFunc(section.Children, func(v *document.Value) bool {
 			_, has := kept[v.Key]
-			return !has && v.Key != "name" && v.Source.Argument == ""
+			return (!has || resolved && v.Text == defaults[v.Key]) && v.Key != "name" && v.Source.Argument == ""
 		})
 	}
 }
