@@ -66,16 +66,18 @@ func (n *Node) tell(news func(*station.Station)) {
 
 // cached returns nil if the item is not held.
 func (n *Node) cached(item content.Item) (payload []byte, err error) {
+	var held bool
 	err = n.withStation(func(s *station.Station) error {
-		if !s.Use(item) {
-			return nil
-		}
-		if payload = n.state.payloads[item]; payload == nil {
-			payload = n.cluster.config.Library.Payload(item)
-		}
+		held, payload = s.Use(item), n.state.payloads[item]
 		return nil
 	})
-	return payload, err
+	switch {
+	case !held:
+		return nil, err
+	case payload == nil:
+		return n.cluster.config.Library.Payload(item), err
+	}
+	return n.cluster.config.Library.Padded(item, payload), err
 }
 
 // keep offers a body to the cache, unless it was damaged on the way.
@@ -83,14 +85,14 @@ func (n *Node) keep(item content.Item, payload []byte) error {
 	if err := media.Verify(payload); err != nil {
 		return err
 	}
-	payload = n.cluster.payloads.intern(payload)
+	bare := n.cluster.payloads.intern(n.cluster.config.Library.Bare(payload))
 	return n.withStation(func(s *station.Station) error {
 		admitted, evicted := s.Offer(item, unit.Size(len(payload)))
 		for _, victim := range evicted {
 			delete(n.state.payloads, victim)
 		}
 		if admitted {
-			n.state.payloads[item] = payload
+			n.state.payloads[item] = bare
 		}
 		return nil
 	})

@@ -184,6 +184,7 @@ func (e *Engine) issue(ue *node, wanted *workload.Request) {
 	r.engine, r.ue, r.cell, r.sequence, r.due, r.older = e, ue, cell, ue.sequence, e.now, e.newest
 	r.asked = scheme.Request{UE: ue.id, Cell: cell.id, Item: wanted.Item, Tiles: wanted.Tiles, Pose: wanted.Pose}
 	e.run.ChooseRung(&r.asked.Item, func() unit.Rate { return e.fabric.Share(ue.id) })
+	r.findBase()
 	ue.sequence++
 	if ue.latest = r; e.newest == nil {
 		e.oldest = r
@@ -209,7 +210,9 @@ func (e *Engine) retire(r *request) {
 	if r.older, r.newer = nil, nil; r.ue.latest == r {
 		r.ue.latest = nil
 	}
-	e.emit(&e.record)
+	if e.emit(&e.record); r.asBase != nil {
+		e.baseEnded(r.asBase, e.record.Status == result.Completed)
+	}
 	if session := r.ue.session; session != nil {
 		session.Ended(e.now, e.record)
 		e.play(r.ue)

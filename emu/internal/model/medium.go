@@ -35,6 +35,9 @@ type lane struct {
 	// served is how many bytes a flow that had always been there would have sent. flows is ordered by end.
 	served float64
 	flows  []flow
+	// Bodies that QUIC hands over whole cross in turn, with one share between them. inTurn holds their pipes, of
+	// which the first is among the flows and the others, whose end is their size, wait.
+	inTurn []flow
 
 	offered, sent       float64
 	airtime, backlogged time.Duration
@@ -107,27 +110,36 @@ func (l *lane) join() {
 	}
 }
 
-// add starts a flow, and reports whether it takes any time.
-func (l *lane) add(bytes float64, p *pipe) bool {
-	m := l.medium
+// add takes a body, and reports whether it needs any time.
+func (l *lane) add(bytes float64, p *pipe, whole bool) bool {
 	if l.offered += bytes; math.IsInf(l.rate, 1) {
 		l.sent += bytes
 		return false
 	}
+	if whole {
+		l.inTurn = append(l.inTurn, flow{bytes, p})
+	}
+	if !whole || len(l.inTurn) == 1 {
+		l.start(bytes, p)
+	}
+	return true
+}
+
+func (l *lane) start(bytes float64, p *pipe) {
+	m := l.medium
 	if len(l.flows) == 0 {
 		if l.served, l.busySince, l.sentThen = 0, m.agenda.now, l.sent; l.trace != nil {
 			l.rate = l.traceRate(m.agenda.now)
 		}
 		l.flows = append(l.flows, flow{bytes, p})
 		l.join()
-		return true
+		return
 	}
 	m.settle()
 	end := l.served + bytes
 	at, _ := slices.BinarySearchFunc(l.flows, end, func(f flow, end float64) int { return cmp.Or(cmp.Compare(f.end, end), -1) })
 	l.flows = slices.Insert(l.flows, at, flow{end, p})
 	m.reschedule()
-	return true
 }
 
 // remove drops what is left of a pipe's flow.
@@ -137,11 +149,20 @@ func (l *lane) remove(p *pipe) {
 		l.offered -= max(0, l.flows[index].end-l.served)
 		l.drop(index)
 		l.medium.reschedule()
+	} else if index := slices.IndexFunc(l.inTurn, func(f flow) bool { return f.pipe == p }); index >= 0 {
+		l.offered -= l.inTurn[index].end
+		l.inTurn = slices.Delete(l.inTurn, index, index+1)
 	}
 }
 
 // drop takes a flow out. The medium must have been settled.
 func (l *lane) drop(index int) {
+	if leaving := l.flows[index].pipe; len(l.inTurn) > 0 && l.inTurn[0].pipe == leaving {
+		if l.inTurn = slices.Delete(l.inTurn, 0, 1); len(l.inTurn) > 0 {
+			l.start(l.inTurn[0].end, l.inTurn[0].pipe)
+			index = slices.IndexFunc(l.flows, func(f flow) bool { return f.pipe == leaving })
+		}
+	}
 	if l.flows = slices.Delete(l.flows, index, index+1); len(l.flows) > 0 {
 		return
 	}

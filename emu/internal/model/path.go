@@ -16,6 +16,8 @@ const (
 	headerBytes   = 300.0  // of a request or a response
 	ackBytes      = 70.0
 	packetsPerAck = 4.0
+	// usualQueue is the default limit of a wire. QUIC interleaves bodies that exceed it, or its window.
+	usualQueue = 1000 * packetBytes
 
 	// stackDelay is what the host adds to each HTTP/3 message: QUIC's CPU time, and waking the clock and the
 	// receiver. It is calibrated, from the emulator's stages on the host of the built-in profile.

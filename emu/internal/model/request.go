@@ -46,6 +46,9 @@ type request struct {
 	decoding  job
 	viewport  *viewport
 	arena     arena
+	// received is when the UE had the item. base is set for an enhancement, and asBase for its base.
+	received     time.Duration
+	base, asBase *baseTile
 }
 
 func (r *request) gone() bool { return r.ended && len(r.waiting) == 0 }
@@ -264,13 +267,21 @@ func (r *request) finished(s *stream) {
 	if s.node != r.ue || r.ended {
 		return
 	}
+	if r.received = r.engine.now; r.base == nil {
+		r.decode()
+	} else {
+		r.decodeAfterBase()
+	}
+}
+
+func (r *request) decode() {
 	if !r.ue.submit(&r.decoding, "", r.engine.run.Costs.Decode(r.asked.Item), r) {
 		r.end(result.Failed, "decoding at the UE: "+compute.ErrQueueFull.Error())
 	}
 }
 
-func (r *request) jobDone(decoding compute.Job) {
-	r.complete(&r.following.history, r.following.size, decoding.Queued, len(r.failures))
+func (r *request) jobDone(compute.Job) {
+	r.complete(&r.following.history, r.following.size, r.received, len(r.failures))
 }
 
 func (r *request) record() result.Record {
