@@ -5,7 +5,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
 LINT_VERSION := v2.15.0
 LINT := $(abspath $(shell go env GOCACHE)/../vremu/golangci-lint-$(LINT_VERSION)/golangci-lint)
 
-.PHONY: run build test lint bench install clean
+.PHONY: run build test linter lint bench install clean
 
 # ARGS goes to vremu run, as in: make run ARGS='--scheme lru'
 run: build
@@ -17,7 +17,9 @@ build:
 test:
 	scripts/test.sh
 
-lint: $(LINT)
+linter: $(LINT)
+
+lint: linter
 	go build ./...
 	go vet ./...
 	$(LINT) run

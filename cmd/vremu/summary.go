@@ -158,7 +158,15 @@ func percent(share *unit.Fraction) string {
 	if share == nil {
 		return "-"
 	}
-	return fmt.Sprintf("%.1f%%", 100**share)
+	// Rounding must not make "nearly all" read as all, or "a few" as none.
+	switch value := 100 * float64(*share); {
+	case value > 99.9 && value < 100:
+		return ">99.9%"
+	case value > 0 && value < 0.1:
+		return "<0.1%"
+	default:
+		return fmt.Sprintf("%.1f%%", value)
+	}
 }
 
 func printAudit(out io.Writer, fidelity result.Fidelity) {

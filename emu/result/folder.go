@@ -38,7 +38,7 @@ func Create(path string, scenario []byte) (*Folder, error) {
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return nil, err
 	}
-	for _, name := range []string{SummaryFile, RequestsFile, ScenarioFile, FramesFolder} {
+	for _, name := range []string{SummaryFile, RequestsFile, ScenarioFile, FramesFolder, "report.html", "plots", "placement.csv"} {
 		if _, err := os.Lstat(filepath.Join(path, name)); err == nil {
 			return nil, fmt.Errorf("%s already holds %s: %w", path, name, ErrExists)
 		}
