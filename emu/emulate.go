@@ -39,6 +39,7 @@ func emulate(ctx context.Context, run *prepared.Run, o *options, records *record
 		"measured: MTP, its stages up to the decoded picture, CPU time and traffic",
 		"modelled: link and radio rates and delays, and the display's refresh",
 	}
+	summary.Basis = append(summary.Basis, bed.namespaceBasis()...)
 	if s.Dilation > 1 {
 		summary.Basis = append(summary.Basis,
 			fmt.Sprintf("dilated: the run was %g times slower than the wall clock, and every time is the scenario's", s.Dilation),
@@ -73,7 +74,7 @@ func emulate(ctx context.Context, run *prepared.Run, o *options, records *record
 	hostErr := audit.watch.Stop(&summary.Fidelity)
 	cutShort := crowd.wait(ctx, abort)
 	summary.Partial = summary.Partial || cutShort
-	if err := errors.Join(context.Cause(bed.cluster.Context()), hostErr, bed.clock.SleepUntil(context.WithoutCancel(ctx), start)); err != nil {
+	if err := errors.Join(context.Cause(bed.cluster.Context()), hostErr, bed.commandsErr(), bed.clock.SleepUntil(context.WithoutCancel(ctx), start)); err != nil {
 		return err
 	}
 
@@ -82,7 +83,8 @@ func emulate(ctx context.Context, run *prepared.Run, o *options, records *record
 	if err := audit.finish(crowd, &summary.Fidelity); err != nil {
 		return err
 	}
-	return bed.describeContent(ctx, crowd, summary)
+	bed.describeContent(crowd, summary)
+	return nil
 }
 
 func (t *testbed) reportProgress(ctx context.Context, start time.Duration, records *recorder, o *options) {

@@ -12,6 +12,7 @@ type Option func(*options)
 type options struct {
 	radioOptions
 	inspectionOptions
+	netns      bool
 	folder     string
 	onRecord   func(result.Record)
 	onPicture  func(result.Record, *image.YCbCr)

@@ -26,6 +26,9 @@ func Run(ctx context.Context, s *scenario.Scenario, with ...Option) (*result.Sum
 	if err := o.checkInspection(s); err != nil {
 		return nil, err
 	}
+	if err := o.checkNamespaces(s); err != nil {
+		return nil, err
+	}
 	var folder *result.Folder
 	if o.folder != "" {
 		var err error

@@ -4,12 +4,16 @@ import (
 	"context"
 	"fmt"
 	"net"
+	"net/netip"
+	"os"
 	"slices"
 	"time"
 
 	"github.com/vremu/vremu/emu/internal/fabric"
+	"github.com/vremu/vremu/emu/internal/topology"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel"
+	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes"
 	"github.com/vremu/vremu/nodes/scheme"
 )
@@ -20,35 +24,38 @@ type testbed struct {
 	contentSide
 	radioSide
 	inspection
+	namespaces
 	clock   *linkmodel.Clock
 	fabric  *fabric.Fabric
-	sockets []*linkmodel.Socket // by node; nil for one that only forwards
+	sockets []socket // by node; nil for one that only forwards
 	cluster *nodes.Cluster
 	// undo holds what close must do, in the order that it was set up.
 	undo []func()
 }
 
+// socket is a node's, with the readings that the audit needs.
+type socket interface {
+	net.PacketConn
+	Addr() netip.AddrPort
+	// Delivered is the socket's part of the UDP payload that links have delivered.
+	Delivered() unit.Size
+	KernelDrops() (int64, error)
+}
+
 // build sets the testbed up. The caller must close it, even after an error.
 func (t *testbed) build(ctx context.Context, o *options) (err error) {
-	s := t.scenario
 	o.report(Progress{Phase: Connecting})
-	network := linkmodel.NewNetwork(s.Seed)
-	if t.fabric, err = fabric.New(s, t.Graph, network); err != nil {
+	if err := t.startLinks(t.Graph); err != nil {
 		return err
 	}
-	if t.clock, err = linkmodel.NewClock(network, s.Dilation); err != nil {
+	open := t.openSockets
+	if o.netns {
+		open = t.openNamespacedSockets
+	}
+	if err := open(); err != nil {
 		return err
 	}
-	t.undo = append(t.undo, func() { _ = t.clock.Close() })
-	if err := t.openSockets(); err != nil {
-		return err
-	}
-	config := nodes.Config{Clock: t.clock, Patience: t.patience(), Sockets: make([]net.PacketConn, len(s.Nodes))}
-	for id, socket := range t.sockets {
-		if socket != nil {
-			config.Sockets[id] = socket
-		}
-	}
+	config := t.nodeConfig()
 	if err := t.startInspection(o, &config); err != nil {
 		return err
 	}
@@ -58,11 +65,34 @@ func (t *testbed) build(ctx context.Context, o *options) (err error) {
 	if err := t.startRadio(o); err != nil {
 		return err
 	}
-	return t.cluster.Connect(ctx, t.cellsOf)
+	if err := t.cluster.Connect(ctx, t.cellsOf); err != nil {
+		return err
+	}
+	return t.startCommands(ctx, func(string) (*os.File, error) { return os.Stderr, nil })
+}
+
+func (t *testbed) startLinks(graph *topology.Topology) (err error) {
+	network := linkmodel.NewNetwork(t.scenario.Seed)
+	if t.fabric, err = fabric.New(t.scenario, graph, network); err != nil {
+		return err
+	}
+	if t.clock, err = linkmodel.NewClock(network, t.scenario.Dilation); err != nil {
+		return err
+	}
+	t.undo = append(t.undo, func() { _ = t.clock.Close() })
+	return nil
+}
+
+func (t *testbed) nodeConfig() nodes.Config {
+	config := nodes.Config{Clock: t.clock, Patience: t.patience(), Sockets: make([]net.PacketConn, len(t.scenario.Nodes))}
+	for id, socket := range t.sockets {
+		config.Sockets[id] = socket
+	}
+	return config
 }
 
 func (t *testbed) openSockets() error {
-	t.sockets = make([]*linkmodel.Socket, len(t.scenario.Nodes))
+	t.sockets = make([]socket, len(t.scenario.Nodes))
 	var servers []scheme.NodeID
 	for id, node := range t.scenario.Nodes {
 		if node.Role == scheme.Router || node.Role == scheme.Host {
@@ -87,8 +117,11 @@ func (t *testbed) openSockets() error {
 	return nil
 }
 
+// route has nothing to do in namespaces, where packets find their way by address.
 func (t *testbed) route(from, to scheme.NodeID) {
-	t.sockets[from].SetRoute(t.sockets[to].Addr(), t.fabric.Links(from, to)...)
+	if shaped, ok := t.sockets[from].(*linkmodel.Socket); ok {
+		shaped.SetRoute(t.sockets[to].Addr(), t.fabric.Links(from, to)...)
+	}
 }
 
 // patience allows a handshake several crossings of every link, and a margin for a busy host.

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"math"
 	"net"
+	"runtime"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -17,6 +19,8 @@ type Clock struct {
 	timer    *timer
 	stopped  chan struct{}
 	lateness LatenessRecorder
+	// lead is how early the timer may fire, and deadline the wall time since epoch that it stands for.
+	lead, deadline atomic.Int64
 
 	mu       sync.Mutex
 	network  *Network
@@ -44,6 +48,10 @@ func NewClock(network *Network, dilation float64) (*Clock, error) {
 	go c.run()
 	return c, nil
 }
+
+// WakeEarly has the clock end a long sleep this much too soon, and spin for the rest. That takes the host's time to
+// wake an idle core out of the packets' lateness, for at most a quarter of one core.
+func (c *Clock) WakeEarly(lead time.Duration) { c.lead.Store(int64(lead)) }
 
 // Now returns the network's time.
 func (c *Clock) Now() time.Duration {
@@ -109,6 +117,9 @@ func (c *Clock) Send(route *Route, data []byte, segment int) error {
 // TakeLateness returns how late packets were handed over since the last call, in the network's time.
 func (c *Clock) TakeLateness() Lateness { return c.lateness.Take() }
 
+// Lateness is [Clock.TakeLateness], but forgets nothing.
+func (c *Clock) Lateness() Lateness { return c.lateness.summarise(false) }
+
 // Close stops the clock. Packets under way are never delivered.
 func (c *Clock) Close() error {
 	c.mu.Lock()
@@ -126,6 +137,7 @@ func (c *Clock) run() {
 	defer c.timer.close()
 	for {
 		c.timer.wait()
+		c.spin()
 		c.mu.Lock()
 		if c.closed {
 			c.mu.Unlock()
@@ -134,6 +146,14 @@ func (c *Clock) run() {
 		c.armedFor = Never
 		c.release(c.Now())
 		c.mu.Unlock()
+	}
+}
+
+func (c *Clock) spin() {
+	for lead := time.Duration(c.lead.Load()); lead > 0; runtime.Gosched() {
+		if left := time.Duration(c.deadline.Load()) - time.Since(c.epoch); left <= 0 || left > lead {
+			return
+		}
 	}
 }
 
@@ -161,6 +181,12 @@ func (c *Clock) recordLateness(packets []*Packet) {
 func (c *Clock) arm() {
 	if next := c.network.Next(); next < c.armedFor && !c.releasing && !c.closed {
 		c.armedFor = next
-		c.timer.set(c.Wall(next) - time.Since(c.epoch))
+		deadline := c.Wall(next)
+		c.deadline.Store(int64(deadline))
+		wait := deadline - time.Since(c.epoch)
+		if lead := time.Duration(c.lead.Load()); wait > 4*lead {
+			wait -= lead
+		}
+		c.timer.set(wait)
 	}
 }

@@ -32,13 +32,17 @@ func (r *LatenessRecorder) Record(late time.Duration) {
 }
 
 // Take returns what was recorded since the last call.
-func (r *LatenessRecorder) Take() Lateness {
+func (r *LatenessRecorder) Take() Lateness { return r.summarise(true) }
+
+func (r *LatenessRecorder) summarise(forget bool) Lateness {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.histogram == nil || r.histogram.TotalCount() == 0 {
 		return Lateness{}
 	}
-	defer r.histogram.Reset()
+	if forget {
+		defer r.histogram.Reset()
+	}
 	at := func(percent float64) time.Duration { return time.Duration(r.histogram.ValueAtQuantile(percent)) }
 	return Lateness{Count: r.histogram.TotalCount(), P50: at(50), P95: at(95), P99: at(99), Max: at(100)}
 }

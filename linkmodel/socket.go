@@ -132,7 +132,7 @@ func (s *Socket) Delivered() unit.Size { return unit.Size(s.bytes.Load()) }
 
 // KernelDrops returns the packets that the host, not a link, has lost at this socket. A batch may count as one.
 func (s *Socket) KernelDrops() (int64, error) {
-	drops, err := receiveDrops(s.raw)
+	drops, err := ReceiveDrops(s.raw)
 	return drops + s.failed.Load(), err
 }
 

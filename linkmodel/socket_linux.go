@@ -148,8 +148,8 @@ func (in *inbox) next() (packet []byte, from *net.UDPAddr, err error) {
 	return packet, in.sender, nil
 }
 
-// receiveDrops returns how many packets found the socket's receive buffer full.
-func receiveDrops(raw syscall.RawConn) (int64, error) {
+// ReceiveDrops returns how many packets found a socket's receive buffer full.
+func ReceiveDrops(raw syscall.RawConn) (int64, error) {
 	var info [unix.SK_MEMINFO_VARS]uint32
 	var errno unix.Errno
 	size := uint32(unsafe.Sizeof(info))

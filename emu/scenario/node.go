@@ -24,6 +24,11 @@ type Node struct {
 	Cell     string
 	Radio    NodeRadio      // cells and UEs
 	Mobility radio.Mobility // UEs
+	// Command is a program and its arguments, which a lab runs in the node. Port is the TCP port that it opens, or 0.
+	Command []string
+	Port    int
+	// KernelForwarding has packets that pass the node in a lab go through its kernel.
+	KernelForwarding bool
 }
 
 // Position is a point on the ground.
@@ -41,6 +46,10 @@ var nodeKeys = slices.Concat(table[Node]{
 	field("cell", optional, label, func(n *Node) *string { return &n.Cell }).only("role", roleOf, "ue"),
 	field("radio", optional, nodeRadio, func(n *Node) *NodeRadio { return &n.Radio }).only("role", roleOf, "cell", "ue"),
 	mobilityKey.only("role", roleOf, "ue"),
+	field("command", optional, list(prose, 1, 1000, "[iperf3, --server]"), func(n *Node) *[]string { return &n.Command }),
+	field("port", optional, integer(1, 65535), func(n *Node) *int { return &n.Port }),
+	field("kernel_forwarding", optional, boolean, func(n *Node) *bool { return &n.KernelForwarding }).
+		only("role", roleOf, "origin", "core", "cell", "router", "host"),
 })
 
 var mobilityKey = field("mobility", optional, mobility, func(n *Node) *radio.Mobility { return &n.Mobility })
@@ -67,6 +76,12 @@ var position = converted(pair(quantity(unit.ParseCoordinate, -maxDistance, maxDi
 func checkNode(r *reader, value *document.Value, n Node) {
 	if n.Role == scheme.UE && n.Processors == 0 {
 		r.fail(value.At("processors"), "a UE needs a processor to decode on", "give 1 or more")
+	}
+	if len(n.Command) > 0 && n.Command[0] == "" {
+		r.fail(value.At("command"), "the program's name is empty", "write it as [iperf3, --server]")
+	}
+	if n.Port != 0 && len(n.Command) == 0 {
+		r.fail(value.At("port"), "is the port of the node's command, and it has none", "add command, or remove port")
 	}
 	for _, k := range siteKeys {
 		if n.Role == scheme.UE && !k.unset(&n.Radio) {

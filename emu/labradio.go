@@ -1,0 +1,107 @@
+package emu
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/netip"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/vremu/vremu/emu/internal/ipnet"
+	"github.com/vremu/vremu/linkmodel"
+	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/radio"
+	"github.com/vremu/vremu/radio/rni"
+)
+
+const defaultRNIPort = "8080"
+
+// startRNI serves the API in a node. Callbacks leave from that node, so they cross the links and stay in the lab.
+func (l *Lab) startRNI() error {
+	t := &l.bed
+	if l.options.RNI == "" {
+		return nil
+	}
+	name, port, hasPort := strings.Cut(l.options.RNI, ":")
+	if !hasPort {
+		port = defaultRNIPort
+	}
+	node, err := l.node(name)
+	if err != nil {
+		return err
+	}
+	if number, err := strconv.ParseUint(port, 10, 16); err != nil || number == 0 {
+		return badInput("", "--rni", fmt.Sprintf("%.20q is not a port", port), "write it as "+name+":"+defaultRNIPort)
+	}
+	if len(t.fabric.Network.Cells) == 0 {
+		return badInput(t.scenario.Name, "nodes", "the RNI API needs a radio", "add a node with role: cell")
+	}
+	listener, err := node.Listen("tcp", ":"+port)
+	if err != nil {
+		return err
+	}
+	var addresses []netip.Addr
+	for _, ue := range t.fabric.UEs {
+		addresses = append(addresses, t.ip.Nodes[ue].Address)
+	}
+	t.api = rni.NewServer(len(t.fabric.Network.Cells), addresses, rni.Callbacks{
+		Allow: []netip.Prefix{ipnet.Prefix},
+		Resolve: func(_ context.Context, name string) ([]netip.Addr, error) {
+			address, err := t.ip.Resolve(name)
+			return []netip.Addr{address}, err
+		},
+		Dial: func(ctx context.Context, to netip.AddrPort) (net.Conn, error) {
+			const patience = 5 * time.Second
+			ctx, cancel := context.WithTimeout(ctx, patience)
+			defer cancel()
+			return node.DialContext(ctx, "tcp", to.String())
+		},
+		OnFailure: func(err error) {
+			l.mu.Lock()
+			defer l.mu.Unlock()
+			l.rniFailure = fmt.Errorf("RNI: %w", err)
+		},
+	})
+	t.undo = append(t.undo, t.api.Close)
+	t.clock.Do(func(time.Duration, *linkmodel.Network) { t.fabric.RAN.Observe(t.api.Observer(t.fabric.Radio)) })
+	t.api.Serve(listener)
+	l.rniURL = "http://" + net.JoinHostPort(name, port) + rni.BasePath
+	t.env = append(t.env, "VREMU_RNI="+l.rniURL)
+	return nil
+}
+
+// runRadio passes the radio's readings on, if anything takes them.
+func (l *Lab) runRadio() {
+	t := &l.bed
+	every := func(period time.Duration, work func()) {
+		l.tasks.Go(func() {
+			for next := l.began + period; t.clock.SleepUntil(l.ctx, next) == nil; next = max(next+period, t.clock.Now()) {
+				work()
+			}
+		})
+	}
+	if t.api != nil {
+		every(t.scenario.Radio.ReportPeriod, t.reportMeasurements)
+	}
+	if t.api != nil || l.builtin != nil {
+		l.feedRadio()
+		every(t.scenario.Radio.RNIPeriod, l.feedRadio)
+	}
+}
+
+func (l *Lab) feedRadio() {
+	t := &l.bed
+	for index, cell := range t.fabric.Network.Cells {
+		var readings []scheme.RadioReading
+		var sample radio.Sample
+		t.clock.Do(func(now time.Duration, _ *linkmodel.Network) { readings, sample = t.fabric.Readings(now, index) })
+		if l.builtin.has(cell) {
+			l.builtin.cluster.Node(cell).ReportRadio(readings)
+		}
+		if t.api != nil {
+			t.api.Publish(sample)
+		}
+	}
+}
