@@ -2,7 +2,6 @@ package emu
 
 import (
 	"cmp"
-	"context"
 	"time"
 
 	"github.com/vremu/vremu/emu/internal/account"
@@ -66,7 +65,7 @@ func (t *testbed) startNodes(config nodes.Config) (err error) {
 }
 
 // describeContent runs after the audit, so it may take its time.
-func (t *testbed) describeContent(_ context.Context, crowd *audience, summary *result.Summary) error {
+func (t *testbed) describeContent(crowd *audience, summary *result.Summary) {
 	s := t.scenario
 	crowd.describe(summary)
 
@@ -74,10 +73,13 @@ func (t *testbed) describeContent(_ context.Context, crowd *audience, summary *r
 	defer workspace.Close()
 	frames, err := crowd.samples.judgeItems(t.Library, workspace, s.Content.Kind, &summary.Viewing)
 	crowd.samples.judgeViewports(t.Library, &summary.Viewing)
-	if err != nil || crowd.records.folder == nil {
-		return err
+	if err == nil && crowd.records.folder != nil {
+		err = saveFrames(crowd.records.folder, append(frames, crowd.samples.shown...), s.Display.SaveFrames)
 	}
-	return saveFrames(crowd.records.folder, append(frames, crowd.samples.shown...), s.Display.SaveFrames)
+	// What was measured still stands.
+	if err != nil {
+		summary.Notes = append(summary.Notes, "pictures could not all be judged or saved: "+err.Error())
+	}
 }
 
 func (t *testbed) describeNodes(elapsed time.Duration, summary *result.Summary) {

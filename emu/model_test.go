@@ -154,3 +154,25 @@ func TestAPlayerFollowsItsLinkOnBothEngines(t *testing.T) {
 		}
 	}
 }
+
+func TestModelledRequestsNeedTheirUplink(t *testing.T) {
+	trace := filepath.Join(t.TempDir(), "up.txt")
+	if err := os.WriteFile(trace, []byte("0 100\n1 0\n9 100\n10 100\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for _, set := range []string{"links.backhaul.up.trace=" + trace, "links.backhaul.up.rate=10kbit/s"} {
+		r := measure(t, modelled(t, "scheme.name=none", "content.videos=1000", "duration=3s", "workload.timeout=2s", set))
+		if up := r.link("core", "origin"); 2*r.Requests.Failed < r.Requests.Issued || up.InFlight.Bytes == 0 {
+			t.Errorf("with %s, the requests were %+v and the link %+v", set, r.Requests, up)
+		}
+	}
+}
+
+func TestAModelWithFewRequestsHearsAnInterrupt(t *testing.T) {
+	ctx, interrupt := context.WithCancel(t.Context())
+	defer interrupt()
+	s := modelled(t, "duration=300d", "workload.rate=0.000001/s", "ues.mobility={model: random-walk, speed: 1m/s}")
+	if summary, err := emu.Run(ctx, s, emu.OnProgress(func(emu.Progress) { interrupt() })); err != nil || !summary.Partial {
+		t.Errorf("got %+v, %v", summary, err)
+	}
+}

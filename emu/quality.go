@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"gonum.org/v1/gonum/stat"
@@ -35,6 +36,7 @@ const (
 type samples struct {
 	// period is the time between one headset's samples.
 	period time.Duration
+	blank  atomic.Int64
 
 	mu         sync.Mutex
 	byDistance map[int][]deliveredItem
@@ -57,7 +59,7 @@ type shownFrame struct {
 
 func newSamples(s *scenario.Scenario, ues int) *samples {
 	frames := min(maxShownFrames, maxShownPixels/max(1, s.Content.Viewport.Pixels()))
-	return &samples{period: s.Duration / time.Duration(max(1, frames/ues)), byDistance: map[int][]deliveredItem{}}
+	return &samples{period: max(1, s.Duration/time.Duration(max(1, frames/ues))), byDistance: map[int][]deliveredItem{}}
 }
 
 // delivered keeps the first distinct items at each reference distance.
@@ -109,7 +111,7 @@ func (s *samples) judgeViewports(library *media.Library, viewing *result.Viewing
 	if len(s.shown) == 0 {
 		return
 	}
-	all := result.ViewportPSNR{Samples: len(s.shown), Min: perfectPSNR}
+	all := result.ViewportPSNR{Samples: len(s.shown), Blank: int(s.blank.Load()), Min: perfectPSNR}
 	byUE := map[string][]float64{}
 	for _, frame := range s.shown {
 		value := psnr(frame.picture, library.ViewportTruth(frame.item.Video, frame.item.Segment, frame.pose))

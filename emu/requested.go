@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strconv"
 
 	"github.com/vremu/vremu/emu/internal/prepared"
 	"github.com/vremu/vremu/emu/result"
@@ -37,14 +38,13 @@ func Requested(ctx context.Context, folder, cell string) ([]replay.Request, func
 	if err != nil {
 		return nil, nil, err
 	}
-	// The same rows in the same order, with the cell as the client.
-	cells, err := replay.Read(path, "time_ms=due_ms, ue=cell, video")
+	cells, err := cellsOfRequests(path, cell)
 	if err != nil {
 		return nil, nil, err
 	}
 	var requests []replay.Request
 	viewers := map[int]*workload.Viewer{}
-	for i, request := range trace.Requests {
+	for _, request := range trace.Requests {
 		items := []content.Item{request.Item}
 		if s.Content.Kind == content.Tiles {
 			// The table does not list a viewport's tiles, but the seed gives them again.
@@ -56,10 +56,36 @@ func Requested(ctx context.Context, folder, cell string) ([]replay.Request, func
 			}
 		}
 		for _, request.Item = range items {
-			if cell == "" || cells.Clients[cells.Requests[i].Client] == cell {
+			if cell == "" || cells[[2]string{trace.Clients[request.Client], strconv.Itoa(request.Order)}] == cell {
 				requests = append(requests, request)
 			}
 		}
 	}
 	return requests, run.Setup.SizeOf, nil
+}
+
+// cellsOfRequests returns, by UE and sequence, the requests that came through a cell.
+func cellsOfRequests(path, cell string) (map[[2]string]string, error) {
+	cells := map[[2]string]string{}
+	text, err := textfile.Read(path, replay.MaxFileSize)
+	if err != nil || cell == "" {
+		return cells, err
+	}
+	table, err := textfile.ParseTable(path, text)
+	if err != nil {
+		return nil, err
+	}
+	at, err := textfile.Columns{"ue": "ue", "sequence": "sequence", "cell": "cell"}.Find(table)
+	if err != nil {
+		return nil, err
+	}
+	for row, err := range table.Rows() {
+		if err != nil {
+			return nil, err
+		}
+		if row.Fields[at["cell"]] == cell {
+			cells[[2]string{row.Fields[at["ue"]], row.Fields[at["sequence"]]}] = cell
+		}
+	}
+	return cells, nil
 }

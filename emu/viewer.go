@@ -185,13 +185,18 @@ func (v *viewer) warp(ctx context.Context) {
 	for due := v.display.Refresh(0); due < s.Duration && v.sleepUntil(ctx, due); due += period {
 		pose := path.At(due)
 		job, err := v.headset.Warp(ctx, pose)
+		sampled := due >= sampleAt
+		for sampleAt <= due {
+			sampleAt += v.samples.period
+		}
 		if err != nil {
+			if sampled && errors.Is(err, nodes.ErrNothingToShow) {
+				v.samples.blank.Add(1)
+			}
 			continue
 		}
-		v.warps.Add(job.Done - v.start - due)
-		if due >= sampleAt {
+		if v.warps.Add(job.Done - v.start - due); sampled {
 			v.samples.displayed(shownFrame{ue: v.name, at: due, item: *v.segment.Load(), pose: pose, picture: v.headset.Shown()})
-			sampleAt += v.samples.period
 		}
 		for ; due+period < job.Done-v.start; due += period {
 			v.missedWarps++

@@ -18,6 +18,7 @@ type Costs interface {
 	// Step is the time of a step that computes, and PartSize the size of what a rendering step makes.
 	Step(step scheme.Step) time.Duration
 	PartSize(pose content.Pose, tiles []content.Item) unit.Size
+	SynthesisedSize(view content.Item, original unit.Size) unit.Size
 	// Decode, Compose and Draw are a UE's times: for an item, for a rendered part, and to render tiles itself.
 	Decode(item content.Item) time.Duration
 	Compose(pose content.Pose, tiles []content.Item) time.Duration
@@ -36,9 +37,12 @@ func (n *Node) runJob(ctx context.Context, cost func(Costs) time.Duration, work 
 func (n *Node) produce(ctx context.Context, step scheme.Step, inputs []body) (output []byte, job compute.Job, err error) {
 	n.tell((*station.Station).JobArrived)
 	job, err = n.runJob(ctx, func(costs Costs) time.Duration {
-		// With no pixel work, the result is the library's own picture, or filler of the calibrated size.
-		if output = n.cluster.config.Library.Payload(step.Item); step.Op == scheme.OpRender {
+		// With no pixel work, a rung is the library's own, and anything else is filler of the calibrated size.
+		switch output = n.cluster.config.Library.Payload(step.Item); step.Op {
+		case scheme.OpRender:
 			output = make([]byte, max(1, costs.PartSize(step.Pose, step.Tiles())))
+		case scheme.OpSynthesise:
+			output = make([]byte, max(1, costs.SynthesisedSize(step.Item, unit.Size(len(output)))))
 		}
 		return costs.Step(step)
 	}, func(workspace *media.Workspace) (err error) {

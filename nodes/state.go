@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"runtime/debug"
 	"sync"
+	"time"
 
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
@@ -80,14 +81,14 @@ func (n *Node) cached(item content.Item) (payload []byte, err error) {
 	return n.cluster.config.Library.Padded(item, payload), err
 }
 
-// keep offers a body to the cache, unless it was damaged on the way.
-func (n *Node) keep(item content.Item, payload []byte) error {
+// keep offers a body to the cache, unless it was damaged on the way. The work for it began at the given time.
+func (n *Node) keep(item content.Item, payload []byte, began time.Duration) error {
 	if err := media.Verify(payload); err != nil {
 		return err
 	}
 	bare := n.cluster.payloads.intern(n.cluster.config.Library.Bare(payload))
 	return n.withStation(func(s *station.Station) error {
-		admitted, evicted := s.Offer(item, unit.Size(len(payload)))
+		admitted, evicted := s.Offer(item, unit.Size(len(payload)), n.now()-began)
 		for _, victim := range evicted {
 			delete(n.state.payloads, victim)
 		}

@@ -64,7 +64,11 @@ func (n *Node) carryOut(ctx context.Context, step scheme.Step, upstream *reply, 
 		return n.fetch(ctx, step, out)
 	}
 	if step.Keep && n.state != nil {
-		out.complete = func(data []byte) error { return n.keep(step.Item, data) }
+		began := n.now()
+		if upstream != nil {
+			began = upstream.trace.Planned
+		}
+		out.complete = func(data []byte) error { return n.keep(step.Item, data, began) }
 	}
 	switch step.Op {
 	case scheme.OpRead:

@@ -66,7 +66,8 @@ func (n *Node) Watch(ctx context.Context, wish Wish) (Delivery, error) {
 	if err != nil {
 		return Delivery{}, err
 	}
-	if !n.cluster.config.Library.Shows(data, wish.Item) {
+	filler := n.cluster.config.Costs != nil && slices.ContainsFunc(h.trace.Jobs, func(job wire.Job) bool { return job.Op == scheme.OpSynthesise })
+	if !filler && !n.cluster.config.Library.Shows(data, wish.Item) {
 		return Delivery{}, errWrongPayload
 	}
 	decode := (*media.Workspace).Decode

@@ -94,8 +94,8 @@ func printViewing(out io.Writer, s *result.Summary) {
 		fmt.Fprintf(out, "View PSNR: %s.\n", strings.Join(views, "; "))
 	}
 	if v := s.ViewportPSNR; v != nil {
-		fmt.Fprintf(out, "Viewport PSNR: %.1f dB, deviation %.1f dB, least %.1f dB. Tile hit ratio %s.\n",
-			float64(v.Mean), float64(v.Deviation), float64(v.Min), percent(s.TileHitRatio))
+		fmt.Fprintf(out, "Viewport PSNR: %.1f dB, deviation %.1f dB, least %.1f dB; %d of %d samples blank. Tile hit ratio %s.\n",
+			float64(v.Mean), float64(v.Deviation), float64(v.Min), v.Blank, v.Blank+v.Samples, percent(s.TileHitRatio))
 	}
 	if w := s.Warp; w != nil && w.Latency != nil {
 		fmt.Fprintf(out, "Warp (not MTP): p50 %.1f ms, p99 %.1f ms; %d done, %d missed.\n", w.Latency.P50, w.Latency.P99, w.Done, w.Missed)

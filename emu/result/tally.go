@@ -87,7 +87,7 @@ type group struct {
 	mtp                   Samples
 	calibrated            bool
 	sources               map[string]int
-	stages                Stages[time.Duration]
+	stages                Stages[Milliseconds] // sums, which could overflow a duration
 	computeCPU, decodeCPU time.Duration
 	bytes                 unit.Size
 }
@@ -104,7 +104,7 @@ func (g *group) add(record *Record, budget time.Duration) {
 	g.sources[record.Sources]++
 	sums := g.stages.fields()
 	for i, stage := range record.Stages.fields() {
-		*sums[i] += *stage
+		*sums[i] += Milliseconds(*stage) / Milliseconds(time.Millisecond)
 	}
 	g.computeCPU += record.ComputeCPU
 	g.decodeCPU += record.DecodeCPU
@@ -131,7 +131,7 @@ func (g *group) latency() Latency {
 	mean := func(sum time.Duration) Milliseconds { return InMilliseconds(sum / time.Duration(g.count)) }
 	var stages Stages[Milliseconds]
 	for i, sum := range g.stages.fields() {
-		*stages.fields()[i] = mean(*sum)
+		*stages.fields()[i] = Milliseconds(math.Round(1000*float64(*sum)/float64(g.count)) / 1000)
 	}
 	latency := Latency{
 		MTP: g.mtp.Distribution(), Stages: &stages, WithinBudget: share(g.withinBudget, g.count),

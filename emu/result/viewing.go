@@ -21,9 +21,11 @@ type ViewPSNR struct {
 
 // ViewportPSNR is luma PSNR over time.
 type ViewportPSNR struct {
-	Samples int     `json:"samples"`
-	Mean    unit.DB `json:"mean"`
-	Min     unit.DB `json:"min"`
+	Samples int `json:"samples"`
+	// Blank counts further samples, at which a headset had nothing to show. They have no PSNR.
+	Blank int     `json:"blank"`
+	Mean  unit.DB `json:"mean"`
+	Min   unit.DB `json:"min"`
 	// Deviation is the standard deviation about each UE's own mean.
 	Deviation unit.DB `json:"deviation"`
 }

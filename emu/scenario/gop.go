@@ -26,6 +26,8 @@ func checkGoPs(r *reader, at *document.Value, s *Scenario) {
 		r.fail(at.At("window"), fmt.Sprintf("the window is larger than the %dx%d tiles", c.Rows, c.Columns), "make it smaller")
 	case w.Window != Window{} && w.Head != "":
 		r.fail(at.At("head"), "a window is drawn at random, and follows no head", "remove window or head")
+	case s.Display.SaveFrames > 0:
+		r.fail(at.At("arrivals"), "tiles of a GoP are decoded, and no frame is displayed", "remove display.save_frames")
 	case w.Abandon:
 		r.fail(at.At("abandon"), "each tile of a GoP would cancel the one before", "remove it")
 	case w.Timeout < c.SegmentDuration+w.Startup:

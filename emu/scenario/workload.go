@@ -49,6 +49,8 @@ type Workload struct {
 	Head string
 	// Trace is a table of requests, and TraceColumns its mapping.
 	Trace, TraceColumns string
+	// TraceSpread is the time over which rows that are due at once are spaced out.
+	TraceSpread time.Duration
 	// HeadColumns maps the columns of a trace in no known format.
 	HeadColumns string
 	Rung        RungChoice
@@ -84,6 +86,8 @@ var workloadKeys = table[Workload]{
 		only("arrivals", arrivalsOf, "poisson", "pose"),
 	field("trace", required, filePath(exists), func(w *Workload) *string { return &w.Trace }).only("arrivals", arrivalsOf, "trace"),
 	field("trace_columns", optional, checkedText(replay.CheckColumns), func(w *Workload) *string { return &w.TraceColumns }).
+		only("arrivals", arrivalsOf, "trace"),
+	field("trace_spread", optional, duration(time.Microsecond, time.Hour), func(w *Workload) *time.Duration { return &w.TraceSpread }).
 		only("arrivals", arrivalsOf, "trace"),
 	field("zipf", "0.8", number(0, 10), func(w *Workload) *float64 { return &w.Zipf }),
 	field("view_zipf", "0", number(0, 10), func(w *Workload) *float64 { return &w.ViewZipf }),

@@ -16,24 +16,28 @@ func (w *Workload) Merged(ues []string) iter.Seq2[int, *Request] {
 		for i, ue := range ues {
 			viewers[i] = w.Viewer(ue)
 			next[i] = viewers[i].Next()
-			order[i] = dueAt{next[i].Due, i}
+			order[i] = dueAt{next[i].Due, next[i].order, i}
 		}
 		// A sorted slice is a heap.
-		slices.SortStableFunc(order, func(a, b dueAt) int { return cmp.Compare(a.due, b.due) })
+		slices.SortStableFunc(order, func(a, b dueAt) int { return cmp.Or(cmp.Compare(a.due, b.due), cmp.Compare(a.order, b.order)) })
 		for len(order) > 0 && order[0].due < w.scenario.Duration {
 			ue := order[0].ue
 			if !yield(ue, &next[ue]) {
 				return
 			}
 			next[ue] = viewers[ue].Next()
-			order.replaceFirst(dueAt{next[ue].Due, ue})
+			order.replaceFirst(dueAt{next[ue].Due, next[ue].order, ue})
 		}
 	}
 }
 
 type dueAt struct {
-	due time.Duration
-	ue  int
+	due       time.Duration
+	order, ue int
+}
+
+func (a dueAt) before(b dueAt) bool {
+	return a.due < b.due || a.due == b.due && (a.order < b.order || a.order == b.order && a.ue < b.ue)
 }
 
 // dueHeap is a binary min-heap of fixed size.
@@ -42,10 +46,10 @@ type dueHeap []dueAt
 func (h dueHeap) replaceFirst(entry dueAt) {
 	i := 0
 	for child := 1; child < len(h); child = 2*i + 1 {
-		if child+1 < len(h) && h[child+1].due < h[child].due {
+		if child+1 < len(h) && h[child+1].before(h[child]) {
 			child++
 		}
-		if h[child].due >= entry.due {
+		if !h[child].before(entry) {
 			break
 		}
 		h[i], i = h[child], child

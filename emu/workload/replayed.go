@@ -18,6 +18,8 @@ type replayed struct {
 	byUE  [][]replay.Request // as Workload.turns
 	sizes map[content.Item]unit.Size
 	count map[content.Item]int
+	// used counts those of the rows that are due within the run.
+	rows, used int
 }
 
 func (w *Workload) loadReplay() error {
@@ -27,11 +29,16 @@ func (w *Workload) loadReplay() error {
 		return err
 	}
 	w.replayed = &replayed{byUE: make([][]replay.Request, len(w.turns)), sizes: trace.Sizes, count: map[content.Item]int{}}
+	w.replayed.rows = len(trace.Requests)
+	if s.Workload.TraceSpread > 0 {
+		trace.Spread(s.Workload.TraceSpread)
+	}
 	clear(w.videos)
-	for _, request := range trace.Requests {
+	for place, request := range trace.Requests {
 		if request.Due >= s.Duration {
 			break
 		}
+		request.Order, w.replayed.used = place, place+1
 		ue := request.Client % len(w.turns)
 		if trace.Clients != nil {
 			if named, isUE := w.turns[trace.Clients[request.Client]]; isUE {
@@ -53,7 +60,7 @@ func (v *Viewer) nextReplayed() Request {
 	}
 	next := v.toReplay[0]
 	v.toReplay = v.toReplay[1:]
-	return Request{Due: next.Due, Item: next.Item}
+	return Request{Due: next.Due, Item: next.Item, order: next.Order}
 }
 
 // TraceSizes returns the sizes that a replayed trace gives its items, or nil. An item that it never asks for,
@@ -68,4 +75,13 @@ func (w *Workload) TraceSizes() func(content.Item) unit.Size {
 
 func (w *Workload) replayedDemand(item content.Item) float64 {
 	return float64(w.replayed.count[item]) / w.scenario.Duration.Seconds() / float64(len(w.turns))
+}
+
+// TraceRows returns how many rows of a replayed trace are due within the run, and how many it has. Without a trace
+// both are 0.
+func (w *Workload) TraceRows() (used, rows int) {
+	if w.replayed == nil {
+		return 0, 0
+	}
+	return w.replayed.used, w.replayed.rows
 }

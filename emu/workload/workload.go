@@ -25,6 +25,8 @@ type Request struct {
 	Item  content.Item
 	Tiles []content.Item
 	Pose  content.Pose
+	// order is the place in a replayed trace.
+	order int
 }
 
 // Workload is the behaviour of every viewer in a scenario.

@@ -191,8 +191,14 @@ func spacedNumbers(line string) bool {
 // number is always a row, so that a damaged first row is reported rather than dropped.
 func firstRow(rows [][]string) int {
 	last := rows[len(rows)-1]
+	header := 0 // the width of the widest line of words so far
 	first := slices.IndexFunc(rows, func(fields []string) bool {
 		numbers := countNumbers(fields)
+		if numbers == 0 {
+			header = max(header, len(fields))
+		} else if numbers >= 3 && header >= len(fields) {
+			return true // a row with many empty fields
+		}
 		if numbers == 0 {
 			return !strings.ContainsFunc(strings.Join(fields, ""), unicode.IsLetter)
 		}

@@ -143,3 +143,13 @@ func TestASlowProcessorIsHeldLongerAndHelpersAreCharged(t *testing.T) {
 		t.Errorf("CPU time: %v measured and %v calibrated", measured.CPU, calibrated.CPU)
 	}
 }
+
+func TestAnAbandonedJobKeepsItsProcessor(t *testing.T) {
+	processors := newHost(t, 1).NewProcessors(1, 1, 1)
+	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
+	defer cancel()
+	abandoned, _ := processors.Hold(ctx, 150*time.Millisecond)
+	if next, err := processors.Hold(t.Context(), time.Microsecond); err != nil || next.Started < abandoned.Started+abandoned.Cost {
+		t.Errorf("%+v began before %+v was over: %v", next, abandoned, err)
+	}
+}

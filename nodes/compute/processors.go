@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"golang.org/x/sync/semaphore"
+
+	"github.com/vremu/vremu/linkmodel"
 )
 
 // ErrQueueFull refuses a job when every processor is busy and the queue has no room.
@@ -70,22 +72,33 @@ func (p *Processors[W]) occupy(ctx context.Context, work func(*Job) (time.Durati
 	if !p.enter() {
 		return Job{}, ErrQueueFull
 	}
-	defer p.leave(&job)
 	if err := p.free.Acquire(ctx, 1); err != nil {
+		p.leave(job)
 		return Job{}, err
 	}
-	defer p.free.Release(1)
+	release := func(job Job, now time.Duration) Job {
+		job.Done = now
+		p.host.stalls.Record(job.Done - job.Started - job.Cost)
+		p.free.Release(1)
+		p.leave(job)
+		return job
+	}
 
 	job.Started = clock.Now()
 	cost, err := work(&job)
 	job.Cost = time.Duration(float64(cost) / p.speed)
-	// The work is over too soon if the processor is slow or the clock is dilated. Holding on undoes that.
-	if err == nil {
-		err = clock.SleepUntil(ctx, job.Started+job.Cost)
+	if err != nil {
+		return release(job, clock.Now()), err
 	}
-	job.Done = clock.Now()
-	p.host.stalls.Record(job.Done - job.Started - job.Cost)
-	return job, err
+	// The work is over too soon if the processor is slow or the clock is dilated. Holding on undoes that.
+	if err := clock.SleepUntil(ctx, job.Started+job.Cost); err != nil {
+		// The caller has gone, but work that has begun keeps its processor to the end.
+		clock.Do(func(now time.Duration, network *linkmodel.Network) {
+			network.At(max(now, job.Started+job.Cost), func(now time.Duration) { release(job, now) })
+		})
+		return job, err
+	}
+	return release(job, clock.Now()), nil
 }
 
 func (p *Processors[W]) enter() bool {
@@ -99,7 +112,7 @@ func (p *Processors[W]) enter() bool {
 	return true
 }
 
-func (p *Processors[W]) leave(job *Job) {
+func (p *Processors[W]) leave(job Job) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.present--

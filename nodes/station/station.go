@@ -58,7 +58,7 @@ func (s *Station) place(items []content.Item) error {
 		if !s.setup.Catalogue.Contains(item) {
 			return fmt.Errorf("%s is not in the catalogue", item.Path())
 		}
-		if s.Offer(item, s.setup.SizeOf(item)); s.evictions > 0 || !s.known.Holds(s.id, item) {
+		if s.Offer(item, s.setup.SizeOf(item), 0); s.evictions > 0 || !s.known.Holds(s.id, item) {
 			return fmt.Errorf("%s does not fit, or the policy refused it", item.Path())
 		}
 	}
@@ -80,9 +80,9 @@ func (s *Station) Plan(request scheme.Request, failures []scheme.Failure) (schem
 // Use reports whether the cache holds an item, and counts the read.
 func (s *Station) Use(item content.Item) bool { return s.store.Use(item) }
 
-// Offer gives the cache the chance to keep an item.
-func (s *Station) Offer(item content.Item, size unit.Size) (admitted bool, evicted []content.Item) {
-	if admitted, evicted = s.store.Offer(cache.Entry{Item: item, Size: size}); admitted {
+// Offer gives the cache the chance to keep an item. took is how long the node needed to get it, or 0 if unknown.
+func (s *Station) Offer(item content.Item, size unit.Size, took time.Duration) (admitted bool, evicted []content.Item) {
+	if admitted, evicted = s.store.Offer(cache.Entry{Item: item, Size: size, Cost: took}); admitted {
 		s.evictions += len(evicted)
 		s.announce(scheme.Report{Removed: evicted, Added: []content.Item{item}})
 	}

@@ -67,3 +67,5 @@ func (a *agenda) step() {
 type action func()
 
 func (a action) act(int) { a() }
+
+func (action) gone() bool { return false }

@@ -19,7 +19,7 @@ func (a *arena) newStream(at *node) (s *stream) {
 	} else {
 		s = new(stream)
 	}
-	s.node, s.arena, s.readers = at, a, s.first[:0]
+	s.node, s.arena, s.madeAt, s.readers = at, a, at.agenda.now, s.first[:0]
 	return s
 }
 

@@ -57,15 +57,14 @@ func (e *Engine) build() (err error) {
 		cell := e.nodes[id]
 		cell.station.Announce = e.core.station.Hear
 		e.sampleRadio(cell)
-		toCore := e.path(cell, e.core)
-		cell.station.Announce = func(report scheme.Report) { e.post(e.now+toCore.delay()+e.stack, report) }
+		cell.station.Announce = func(report scheme.Report) { e.announce(cell, report) }
 	}
 	return nil
 }
 
 func (e *Engine) refresh(link *linkmodel.Link, channel fabric.Channel) *lane {
 	if e.lanes[link] == nil {
-		e.lanes[link] = &lane{link: link}
+		e.lanes[link] = &lane{link: link, horizon: e.scenario.Duration + e.scenario.Workload.Timeout}
 	}
 	if e.media[channel] == nil {
 		e.media[channel] = &medium{agenda: &e.agenda}
@@ -109,6 +108,23 @@ func (e *Engine) sampleRadio(cell *node) {
 type timedReport struct {
 	scheme.Report
 	arrives time.Duration
+}
+
+// announce sends a cell's report, or holds it while the way to the core is cut.
+func (e *Engine) announce(cell *node, report scheme.Report) {
+	toCore := e.path(cell, e.core)
+	if len(cell.unsent) == 0 && !toCore.cut() {
+		e.post(e.now+toCore.delay()+e.stack, report)
+		return
+	}
+	if cell.unsent = append(cell.unsent, report); len(cell.unsent) == 1 {
+		e.send(toCore, action(func() {
+			for _, held := range cell.unsent {
+				e.post(e.now, held)
+			}
+			cell.unsent = nil
+		}), 0)
+	}
 }
 
 // post queues a report for the core, which takes in those that have arrived before it plans. A cell's stay in order.

@@ -35,7 +35,7 @@ func (e *Engine) describe(issuedFor time.Duration, summary *result.Summary) {
 		for _, part := range []result.Traffic{reported.Delivered, reported.InFlight, reported.Lost} {
 			reported.Offered.Packets, reported.Offered.Bytes = reported.Offered.Packets+part.Packets, reported.Offered.Bytes+part.Bytes
 		}
-		reported.Utilisation = unit.Fraction(l.airtime) / unit.Fraction(max(e.now, 1))
+		reported.Utilisation = min(1, unit.Fraction(l.airtime)/unit.Fraction(max(e.now, 1)))
 		if reported.From == e.nodes[e.run.Graph.Network.Origin].Name {
 			summary.BackhaulBytes += reported.Delivered.Bytes + reported.Lost.Bytes
 		}
@@ -43,6 +43,9 @@ func (e *Engine) describe(issuedFor time.Duration, summary *result.Summary) {
 	for i, id := range e.run.Graph.UEs {
 		down := e.lanes[e.fabric.Links(e.fabric.Serving(id), id)[0]]
 		summary.UEs[i].Throughput = unit.RateOf(unit.Size(down.sent), down.backlogged).Mbit()
+		if up := e.lanes[e.fabric.Links(id, e.fabric.Serving(id))[0]]; up.backlogged > 0 {
+			summary.UEs[i].UplinkThroughput = summary.UEs[i].UplinkAchievable // small messages take no share from each other
+		}
 	}
 	for _, n := range e.nodes {
 		if n.Role != scheme.Router && n.Role != scheme.Host {

@@ -98,34 +98,38 @@ func (e *Engine) pass(ctx context.Context, hooks Hooks) (issuedFor time.Duration
 	if err := e.build(); err != nil {
 		return 0, err
 	}
-	issuedFor = e.scenario.Duration
-	count := 0
-	goOn := func() bool {
-		const checkEvery = 4096
-		if count++; count%checkEvery == 0 {
-			if hooks.Progress(float64(e.now) / float64(e.scenario.Duration)); ctx.Err() != nil {
-				issuedFor = e.now
-				return false
-			}
-		}
-		return e.err == nil
-	}
 	if e.scenario.Workload.Arrivals == scenario.Player {
 		if err := e.startPlayers(); err != nil {
 			return 0, err
 		}
-		for e.step(e.scenario.Duration) && goOn() {
-			continue
+	}
+	// runUntil reports false if the pass must stop issuing requests.
+	count := 0
+	runUntil := func(limit time.Duration) bool {
+		const checkEvery = 1 << 14
+		for more := true; more; more = e.step(limit) {
+			if count++; count%checkEvery == 0 {
+				if hooks.Progress(float64(e.now) / float64(e.scenario.Duration)); ctx.Err() != nil {
+					return false
+				}
+			}
 		}
-	} else {
+		e.now = max(e.now, limit)
+		return e.err == nil
+	}
+	going := true
+	if e.scenario.Workload.Arrivals != scenario.Player {
 		for ue, wanted := range e.viewers.Merged(e.run.UENames()) {
-			if e.runUntil(wanted.Due); !goOn() {
+			if going = runUntil(wanted.Due); !going {
 				break
 			}
 			e.issue(e.nodes[e.run.Graph.UEs[ue]], wanted)
 		}
 	}
-	e.runUntil(issuedFor)
+	if going {
+		runUntil(e.scenario.Duration)
+	}
+	issuedFor = e.now
 	e.stopPlayers()
 	for e.oldest != nil && e.step(linkmodel.Never-1) {
 		continue
@@ -155,13 +159,6 @@ func (e *Engine) step(limit time.Duration) bool {
 	return true
 }
 
-func (e *Engine) runUntil(limit time.Duration) {
-	for e.step(limit) {
-		continue
-	}
-	e.now = max(e.now, limit)
-}
-
 // finishJobs leaves the stations with no job under way and no news untold, ready to be handed on.
 func (e *Engine) finishJobs() {
 	for _, n := range e.nodes {
@@ -172,7 +169,11 @@ func (e *Engine) finishJobs() {
 	for _, report := range e.reports {
 		e.core.station.Hear(report.Report)
 	}
-	e.reports = nil
+	for _, n := range e.nodes {
+		for _, report := range n.unsent {
+			e.core.station.Hear(report)
+		}
+	}
 }
 
 func (e *Engine) issue(ue *node, wanted *workload.Request) {

@@ -39,6 +39,12 @@ type lane struct {
 	// which the first is among the flows and the others, whose end is their size, wait.
 	inTurn []flow
 
+	// smallFree is when the messages and acknowledgements given to the lane will have left. They cross in turn,
+	// and take nothing from the flows.
+	smallFree time.Duration
+	// horizon is the latest that the run can end. What leaves after it stays in flight.
+	horizon time.Duration
+
 	offered, sent       float64
 	airtime, backlogged time.Duration
 	// onIdle is told the lane's throughput whenever it has sent all that it had.
@@ -58,6 +64,7 @@ func (l *lane) configure(on *medium) {
 	if l.medium != nil {
 		l.leave()
 	}
+	before := l.rate
 	l.medium, l.delay, l.jitter, l.loss, l.trace = on, config.Delay, config.Jitter, float64(config.Loss.Mean()), nil
 	switch capacity, constant := config.Capacity.(linkmodel.Constant); {
 	case config.Down || l.loss >= 1:
@@ -70,7 +77,32 @@ func (l *lane) configure(on *medium) {
 		l.trace = config.Capacity
 		l.rate = l.traceRate(now)
 	}
+	if l.trace == nil && l.smallFree > now && before > 0 && l.rate > 0 {
+		l.smallFree = now + time.Duration(float64(l.smallFree-now)*before/l.rate)
+	}
 	l.join()
+}
+
+// cut reports whether the link is out, as opposed to slow or in a trace's gap.
+func (l *lane) cut() bool { return l.rate == 0 && l.trace == nil }
+
+// addSmall takes a message or some acknowledgements at an instant, and returns when they have left.
+func (l *lane) addSmall(at time.Duration, bytes float64) time.Duration {
+	if l.cut() {
+		return at
+	}
+	start := max(at, l.smallFree)
+	if l.trace == nil {
+		l.smallFree = start + time.Duration(bytes/l.rate)
+	} else {
+		l.smallFree = max(start, min(l.trace.TimeOf(l.trace.BytesBy(start)+bytes), linkmodel.Never/4))
+	}
+	if l.offered += bytes; l.smallFree <= l.horizon {
+		l.sent += bytes
+		l.airtime += l.smallFree - start
+		l.backlogged += l.smallFree - start
+	}
+	return l.smallFree
 }
 
 func (l *lane) traceRate(now time.Duration) float64 {

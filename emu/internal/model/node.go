@@ -30,6 +30,7 @@ type node struct {
 
 	// At a cell: whether its radio has news for the RNI feed, and when it may next be sampled.
 	radioChanged bool
+	unsent       []scheme.Report
 	nextSample   time.Duration
 
 	// At a UE.

@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/vremu/vremu/linkmodel"
@@ -36,9 +37,8 @@ type path struct {
 	sender sender
 }
 
-// survey returns the path's delay, its loss and the time that a full packet takes; false if it is cut.
-func (p *path) survey() (delay time.Duration, loss float64, packet time.Duration, open bool) {
-	open = true
+// survey returns the path's delay, its loss and the time that a full packet takes.
+func (p *path) survey() (delay time.Duration, loss float64, packet time.Duration) {
 	for _, l := range p.lanes {
 		delay += l.delay
 		loss += l.loss * (1 - loss)
@@ -47,11 +47,9 @@ func (p *path) survey() (delay time.Duration, loss float64, packet time.Duration
 		}
 		if l.rate > 0 {
 			packet += time.Duration(packetBytes / l.rate)
-		} else if l.trace == nil {
-			open = false
 		}
 	}
-	return delay, loss, packet, open
+	return delay, loss, packet
 }
 
 func (p *path) delay() (delay time.Duration) {
@@ -115,8 +113,7 @@ type addressee interface {
 }
 
 func (e *Engine) resend(over *path, who addressee, signal int, retry time.Duration) {
-	delay, loss, packet, open := over.survey()
-	if !open {
+	if over.cut() {
 		e.at(e.now+retry, action(func() {
 			if !who.gone() {
 				e.resend(over, who, signal, min(2*retry, lastRetry))
@@ -124,9 +121,12 @@ func (e *Engine) resend(over *path, who addressee, signal int, retry time.Durati
 		}), 0)
 		return
 	}
+	at, loss := e.now, 0.0
 	for _, l := range over.lanes {
-		l.offered += headerBytes
-		l.sent += headerBytes
+		at = l.addSmall(at, headerBytes) + l.delay
+		loss += l.loss * (1 - loss)
 	}
-	e.at(e.now+delay+e.stack+time.Duration(float64(packet)*headerBytes/packetBytes)+over.chance(e.draws, 1, loss), who, signal)
+	e.at(at+e.stack+over.chance(e.draws, 1, loss), who, signal)
 }
+
+func (p *path) cut() bool { return slices.ContainsFunc(p.lanes, (*lane).cut) }

@@ -78,7 +78,7 @@ func (p *pipe) begun(*stream) {
 
 func (p *pipe) send() {
 	e, over := p.engine, p.engine.path(p.from.node, p.out.node)
-	delay, loss, packet, _ := over.survey()
+	delay, loss, packet := over.survey()
 	packets := math.Ceil((float64(p.from.size) + headerBytes) / packetPayload)
 	bytes := float64(p.from.size) + headerBytes + packets*(packetBytes-packetPayload)
 	p.transit, p.packet = delay+e.stack+over.chance(e.draws, packets, loss), packet
@@ -91,8 +91,11 @@ func (p *pipe) send() {
 		}
 	}
 	for _, l := range over.back.lanes {
+		// Only a window's worth is ever waiting; the rest follow the body's own pace.
 		acks := math.Ceil(packets/packetsPerAck) * ackBytes
-		l.offered, l.sent = l.offered+acks, l.sent+acks
+		queued := min(acks, initialWindow/packetBytes/packetsPerAck*ackBytes)
+		l.addSmall(e.now, queued)
+		l.offered, l.sent = l.offered+acks-queued, l.sent+acks-queued
 	}
 	// Nothing at a UE starts before the last byte.
 	if p.out.node.Role != scheme.UE {

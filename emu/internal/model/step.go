@@ -75,7 +75,7 @@ func (e *Engine) startBackground(from *node, step *scheme.Step) {
 	if at == from {
 		begin()
 	} else {
-		e.at(e.now+e.path(from, at).delay()+e.stack, action(begin), 0)
+		e.send(e.path(from, at), action(begin), 0)
 	}
 }
 

@@ -47,7 +47,7 @@ type stream struct {
 	history
 	size               unit.Size
 	begun, done, ended bool
-	doneAt             time.Duration
+	madeAt, doneAt     time.Duration
 	failure            failure
 
 	// keep is the item to offer to the node's cache, if kept is set.
@@ -113,7 +113,7 @@ func (s *stream) finish(now time.Duration) {
 		return
 	}
 	if s.done, s.doneAt = true, now; s.kept && s.node.station != nil {
-		s.node.station.Offer(s.keep, s.size)
+		s.node.station.Offer(s.keep, s.size, now-s.madeAt)
 	}
 	s.end()
 	for _, r := range s.readers {

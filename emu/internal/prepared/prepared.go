@@ -139,7 +139,7 @@ func (r *Run) Score(record *result.Record) {
 func (r *Run) Describe(summary *result.Summary) {
 	s := r.Scenario
 	summary.Media.Codec, summary.Media.Source, summary.Media.Payload = s.Content.Codec, s.Content.Source, string(s.Content.Payload)
-	if s.Content.Kind == content.Tiles {
+	if s.Content.Kind == content.Tiles && s.Workload.Arrivals != scenario.GoP {
 		summary.Media.Viewport = s.Content.Viewport.Resolution.String()
 	}
 	note := func(applies bool, format string, values ...any) {
@@ -156,10 +156,13 @@ func (r *Run) Describe(summary *result.Summary) {
 		"scaled: a job holds its processor for its CPU time divided by the node's speed")
 	note(s.Content.Payload == scenario.Sized, "sized: items have the sizes that the scenario states, and a job works on one frame of each")
 	note(r.Workload.TraceSizes() != nil, "sized: items have the sizes that the trace gives, and a job works on one frame of each")
+	used, rows := r.Workload.TraceRows()
+	note(rows > 0 && used == rows, "replayed: all %d rows of the trace", rows)
+	note(used < rows, "replayed: ONLY %d of the trace's %d rows, since the others are due after the duration", used, rows)
 	note(s.Warmup > 0, "warmed up: caches and schemes start as the model left them after %s of other requests", unit.FormatDuration(s.Warmup))
 	note(len(r.told) > 0, "foresight: the scheme was given %s", strings.Join(r.told, " and "))
 
-	summary.Notes = []string{}
+	summary.Notes = append([]string{}, summary.Notes...)
 	if reporter, ok := r.caching.(scheme.Reporter); ok {
 		var notes []string
 		summary.SchemeFigures, notes = reporter.Report()

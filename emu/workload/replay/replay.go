@@ -24,6 +24,8 @@ type Request struct {
 	Item content.Item
 	// Client numbers the trace's clients in the order that they appear. Without a column for them, each row has its own.
 	Client int
+	// Order decides between requests that are due at once: the row, or for a run's own, the UE's count of requests.
+	Order int
 }
 
 // Trace is a list of requests, in the order that they are due.
@@ -40,11 +42,11 @@ type Trace struct {
 var (
 	timeUnits  = map[string]time.Duration{"time_s": time.Second, "time_ms": time.Millisecond, "time_us": time.Microsecond}
 	itemFields = []string{"video", "segment", "row", "column", "level"}
-	names      = append([]string{"time_s", "time_ms", "time_us", "id", "size", "ue"}, itemFields...)
+	names      = append([]string{"time_s", "time_ms", "time_us", "id", "size", "ue", "sequence"}, itemFields...)
 )
 
 // runColumns reads a run's requests.csv.
-const runColumns = "time_ms=due_ms, ue, video, segment, row, column, level"
+const runColumns = "time_ms=due_ms, ue, sequence, video, segment, row, column, level"
 
 // CheckColumns says why a column mapping cannot be used.
 func CheckColumns(mapping string) error {
@@ -104,13 +106,37 @@ func parse(name string, text []byte, mapping string) (*Trace, error) {
 	if len(r.Requests) == 0 {
 		return nil, &textfile.Error{File: name, Cause: "it has no requests"}
 	}
-	slices.SortStableFunc(r.Requests, func(a, b Request) int { return cmp.Compare(a.Due, b.Due) })
+	slices.SortStableFunc(r.Requests, func(a, b Request) int {
+		if order := cmp.Or(cmp.Compare(a.Due, b.Due), cmp.Compare(a.Order, b.Order)); order != 0 || r.Clients == nil {
+			return order
+		}
+		// ue2 goes before ue10.
+		x, y := r.Clients[a.Client], r.Clients[b.Client]
+		return cmp.Or(cmp.Compare(len(x), len(y)), strings.Compare(x, y))
+	})
 	if first := r.Requests[0].Due; first < 0 {
 		for i := range r.Requests {
 			r.Requests[i].Due -= first
 		}
 	}
 	return &r.Trace, nil
+}
+
+// Spread spaces requests that are due at once evenly over a tick, for a trace whose times are coarse.
+func (t *Trace) Spread(tick time.Duration) {
+	for first, end := 0, 0; first < len(t.Requests); first = end {
+		due := t.Requests[first].Due
+		for end < len(t.Requests) && t.Requests[end].Due == due {
+			end++
+		}
+		room := tick
+		if end < len(t.Requests) {
+			room = min(tick, t.Requests[end].Due-due)
+		}
+		for i := first; i < end; i++ {
+			t.Requests[i].Due += room / time.Duration(end-first) * time.Duration(i-first)
+		}
+	}
 }
 
 type reader struct {
@@ -121,7 +147,12 @@ type reader struct {
 }
 
 func (r *reader) add(row textfile.Row) (err error) {
-	request := Request{Client: len(r.Requests)}
+	request := Request{Client: len(r.Requests), Order: len(r.Requests)}
+	if column, mapped := r.at["sequence"]; mapped {
+		if request.Order, err = whole(row, column, 0, math.MaxInt32); err != nil {
+			return err
+		}
+	}
 	if request.Due, err = r.due(row); err != nil {
 		return err
 	}

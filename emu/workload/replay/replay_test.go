@@ -15,7 +15,7 @@ import (
 const mapping = "time_s=t, id=key, size=bytes, ue=who"
 
 var sample = []Request{
-	{0, content.Item{Video: 1}, 1}, {500 * time.Millisecond, content.Item{}, 0}, {2 * time.Second, content.Item{}, 1},
+	{0, content.Item{Video: 1}, 1, 1}, {500 * time.Millisecond, content.Item{}, 0, 0}, {2 * time.Second, content.Item{}, 1, 2},
 }
 
 func TestRowsAreSortedAndItemsKeepTheirFirstSize(t *testing.T) {
@@ -72,4 +72,20 @@ func FuzzParse(f *testing.F) {
 			t.Errorf("the first request is due at %v", trace.Requests[0].Due)
 		}
 	})
+}
+
+func TestARunsOwnRowsComeBackInTheOrderOfIssue(t *testing.T) {
+	const header = "ue,sequence,cell,video,segment,row,column,level,due_ms,status,a,b,c,d,e,f,g,h,i,j,error\n"
+	text := header + "ue10,0,c,2,0,0,0,0,0.000,cancelled,,,,,,,,,,,\n" +
+		"ue2,1,c,3,0,0,0,0,0.000,completed,1,1,1,1,1,1,1,1,1,1,\n" + "ue2,0,c,1,0,0,0,0,0.000,completed,1,1,1,1,1,1,1,1,1,1,\n"
+	trace, err := parse("requests.csv", []byte(text), "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	trace.Spread(3 * time.Second)
+	for i, request := range trace.Requests {
+		if len(trace.Requests) != 3 || request.Item.Video != i+1 || request.Due != time.Duration(i)*time.Second {
+			t.Errorf("got %+v", trace.Requests)
+		}
+	}
 }

@@ -117,7 +117,7 @@ func TestEVEAKeepsToItsCapacityWithUnequalViews(t *testing.T) {
 	r := newRig(t, EVEA(), proxySetup(c, 10, zipf(6, 0.8), zipf(8, 0.8), nil))
 	random, all, cell := rand.New(rand.NewPCG(1, 2)), literal{catalogue: c}.items(), r.stations[st.Cell]
 	for range 500 {
-		if cell.Offer(all[random.IntN(len(all))], unit.Size(100+random.IntN(4000))); cell.Contents().Size > 10*unit.KB {
+		if cell.Offer(all[random.IntN(len(all))], unit.Size(100+random.IntN(4000)), 0); cell.Contents().Size > 10*unit.KB {
 			t.Fatalf("it holds %v", cell.Contents())
 		}
 	}

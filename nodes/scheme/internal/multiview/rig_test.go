@@ -58,7 +58,7 @@ func newRig(t testing.TB, definition scheme.Definition, setup scheme.Setup, cach
 		stations[cell].Announce = stations[st.Core].Hear
 	}
 	for _, item := range cached {
-		stations[st.Cell].Offer(item, unit.KB)
+		stations[st.Cell].Offer(item, unit.KB, 0)
 	}
 	return &rig{t: t, scheme: built, stations: stations}
 }
@@ -97,7 +97,7 @@ func (r *rig) serve(item content.Item) (plan scheme.Plan, fetched []content.Item
 		})
 	}
 	for _, s := range kept {
-		r.stations[s.Node].Offer(s.Item, unit.KB)
+		r.stations[s.Node].Offer(s.Item, unit.KB, 0)
 	}
 	return plan, fetched
 }

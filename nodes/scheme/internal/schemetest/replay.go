@@ -76,7 +76,7 @@ func Replay(t *testing.T, definition scheme.Definition, setup scheme.Setup, requ
 		})
 		whole.Walk(func(s scheme.Step) {
 			if s.Keep {
-				stations[s.Node].Offer(s.Item, setup.SizeOf(s.Item))
+				stations[s.Node].Offer(s.Item, setup.SizeOf(s.Item), 0)
 			}
 		})
 	}
