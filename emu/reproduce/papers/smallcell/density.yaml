@@ -61,10 +61,10 @@ set: # the network of smallcell-paper, with three more cells that start out of r
 vary:
   - name: cells
     title: Small cells
-    values: # one uniform draw within 400 m of the macro cell
+    values: # the next three places of the uniform draw that gave the others
       - {label: 5}
-      - {label: 6, set: {nodes.cell6.position: [84m, -120m]}}
-      - {label: 8, set: {nodes.cell6.position: [84m, -120m], nodes.cell7.position: [-11m, 349m], nodes.cell8.position: [-267m, 88m]}}
+      - {label: 6, set: {nodes.cell6.position: [275m, 52m]}}
+      - {label: 8, set: {nodes.cell6.position: [275m, 52m], nodes.cell7.position: [-24m, -80m], nodes.cell8.position: [-331m, -219m]}}
 metrics:
   - {field: score.planned_share, title: Planned distortion reduction, better: higher}
   - {field: score.delivered_share, title: Delivered distortion reduction, better: higher}
