@@ -54,22 +54,16 @@ func TestModelledDelayIsExact(t *testing.T) {
 }
 
 // A link that Poisson flows share equally is an M/G/1 processor-sharing queue, whose mean time is S / (1 - load).
-// Small bodies on a link, and equal jobs on a processor, are M/D/1, whose mean wait is S x load / 2(1 - load).
+// A UE's processor with equal jobs is M/D/1, whose mean wait is S x load / 2(1 - load).
 func TestSharedCapacityAgreesWithQueueingTheory(t *testing.T) {
 	quick := []string{"scheme.name=none", "content.videos=1000000", "workload.zipf=0", "links.backhaul.delay=0s", "links.fronthaul.delay=0s",
 		"radio.delay=0s", "links.fronthaul.rate=unlimited", "links.backhaul.rate=unlimited", "duration=2000s", "cells.count=1"}
-	for _, test := range []struct {
-		set           []string
-		want, allowed float64 // in service times, at a load of 0.6
-	}{
-		{[]string{"links.backhaul.rate=166Mbit/s", "content.size=2MB"}, 1 / (1 - 0.6), 0.2},
-		{[]string{"radio.rate=166Mbit/s", "content.size=2MB"}, 1 / (1 - 0.6), 0.2},
-		{[]string{"links.backhaul.rate=1.685Mbit/s", "content.size=20kB"}, 1 + 0.6/(2*(1-0.6)), 0.14},
-	} {
-		const service = 100 // ms
-		r := measure(t, modelled(t, slices.Concat(quick, test.set, []string{"workload.rate=3/s", "radio.bandwidth=10GHz"})...))
-		if got := float64(r.Stages.Fetch+r.Stages.Downlink) / service; math.Abs(got-test.want) > test.allowed {
-			t.Errorf("%v: transfers take %.2f service times, want %.2f", test.set, got, test.want)
+	for name, bottleneck := range map[string]string{"wire": "links.backhaul.rate=8Mbit/s", "radio": "radio.rate=8Mbit/s"} {
+		r := measure(t, modelled(t, append(quick, bottleneck, "content.size=100kB", "workload.rate=3/s")...))
+		service := 100e3 * 1480 / 1426 * 8 / 8e6 * 1000
+		want := service / (1 - 6*service/1000)
+		if got := float64(r.Stages.Fetch + r.Stages.Downlink); math.Abs(got/want-1) > 0.08 {
+			t.Errorf("%s: transfers take %.1f ms, want %.1f", name, got, want)
 		}
 	}
 

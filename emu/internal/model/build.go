@@ -22,7 +22,7 @@ func (e *Engine) build() (err error) {
 		id := scheme.NodeID(i)
 		e.nodes = append(e.nodes, &node{
 			Node: described, id: id, self: [1]scheme.NodeID{id}, agenda: &e.agenda, station: e.run.Stations[i],
-			flights: map[uint64]*stream{}, asks: map[uint64]ask{}, queueLimit: s.Nodes[i].ComputeQueue,
+			flights: map[uint64]*stream{}, asks: map[uint64]ask{}, queueLimit: s.Nodes[i].ComputeQueue, handOver: e.stack,
 			display: account.NewDisplay(s, described.Name), radioChanged: true,
 		})
 	}

@@ -193,7 +193,7 @@ func (e *Engine) issue(ue *node, wanted *workload.Request) {
 		e.newest.newer = r
 	}
 	e.newest = r
-	e.send(e.path(ue, cell), r, reachedCell)
+	e.at(e.now+e.stack, r, sampled)
 }
 
 // retire reports a request, whose record has been filled in.

@@ -35,9 +35,6 @@ type lane struct {
 	// served is how many bytes a flow that had always been there would have sent. flows is ordered by end.
 	served float64
 	flows  []flow
-	// Bodies that QUIC hands over whole cross in turn, with one share between them. inTurn holds their pipes, of
-	// which the first is among the flows and the others, whose end is their size, wait.
-	inTurn []flow
 
 	// smallFree is when the messages and acknowledgements given to the lane will have left. They cross in turn,
 	// and take nothing from the flows.
@@ -143,17 +140,12 @@ func (l *lane) join() {
 }
 
 // add takes a body, and reports whether it needs any time.
-func (l *lane) add(bytes float64, p *pipe, whole bool) bool {
+func (l *lane) add(bytes float64, p *pipe) bool {
 	if l.offered += bytes; math.IsInf(l.rate, 1) {
 		l.sent += bytes
 		return false
 	}
-	if whole {
-		l.inTurn = append(l.inTurn, flow{bytes, p})
-	}
-	if !whole || len(l.inTurn) == 1 {
-		l.start(bytes, p)
-	}
+	l.start(bytes, p)
 	return true
 }
 
@@ -181,20 +173,11 @@ func (l *lane) remove(p *pipe) {
 		l.offered -= max(0, l.flows[index].end-l.served)
 		l.drop(index)
 		l.medium.reschedule()
-	} else if index := slices.IndexFunc(l.inTurn, func(f flow) bool { return f.pipe == p }); index >= 0 {
-		l.offered -= l.inTurn[index].end
-		l.inTurn = slices.Delete(l.inTurn, index, index+1)
 	}
 }
 
 // drop takes a flow out. The medium must have been settled.
 func (l *lane) drop(index int) {
-	if leaving := l.flows[index].pipe; len(l.inTurn) > 0 && l.inTurn[0].pipe == leaving {
-		if l.inTurn = slices.Delete(l.inTurn, 0, 1); len(l.inTurn) > 0 {
-			l.start(l.inTurn[0].end, l.inTurn[0].pipe)
-			index = slices.IndexFunc(l.flows, func(f flow) bool { return f.pipe == leaving })
-		}
-	}
 	if l.flows = slices.Delete(l.flows, index, index+1); len(l.flows) > 0 {
 		return
 	}

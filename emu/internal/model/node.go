@@ -23,6 +23,7 @@ type node struct {
 	paths   []*path // by the other node; nil at a UE
 	reads   int
 
+	handOver   time.Duration // added to each job
 	queueLimit int
 	running    int
 	queue      []*job
@@ -83,7 +84,7 @@ func (j *job) run() {
 	n := j.node
 	n.running++
 	j.timing.Started = n.agenda.now
-	n.agenda.at(n.agenda.now+j.cost, j, 0)
+	n.agenda.at(n.agenda.now+j.cost+n.handOver, j, 0)
 }
 
 func (j *job) act(int) {

@@ -17,11 +17,9 @@ const (
 	headerBytes   = 300.0  // of a request or a response
 	ackBytes      = 70.0
 	packetsPerAck = 4.0
-	// usualQueue is the default limit of a wire. QUIC interleaves bodies that exceed it, or its window.
-	usualQueue = 1000 * packetBytes
 
-	// stackDelay is what the host adds to each HTTP/3 message: QUIC's CPU time, and waking the clock and the
-	// receiver. It is calibrated, from the emulator's stages on the host of the built-in profile.
+	// stackDelay is what the host adds to each HTTP/3 message, each pose and each job: QUIC's CPU time, and waking
+	// the thread that goes on. It is calibrated, from the emulator's stages on the host of the built-in profile.
 	stackDelay = 250 * time.Microsecond
 	// firstRetry is when a message that met an outage is sent again. The wait then doubles, as QUIC's does.
 	firstRetry = 25 * time.Millisecond

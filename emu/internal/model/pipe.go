@@ -84,9 +84,8 @@ func (p *pipe) send() {
 	p.transit, p.packet = delay+e.stack+over.chance(e.draws, packets, loss), packet
 	p.notBefore = over.sender.add(e.now, delay+over.back.delay()+stackDelay, bytes, loss)
 	p.lanes, p.waiting, p.sender, p.bytes = over.lanes, 1, &over.sender, bytes
-	whole := bytes <= min(over.sender.window, usualQueue)
 	for _, l := range over.lanes {
-		if l.add(bytes, p, whole) {
+		if l.add(bytes, p) {
 			p.waiting++
 		}
 	}

@@ -15,7 +15,8 @@ import (
 
 // What wakes a request.
 const (
-	reachedCell = iota
+	sampled = iota
+	reachedCell
 	reachedCore
 	plannedAtCell // the plan has come down without a body
 	plannedAtUE
@@ -59,6 +60,8 @@ func (r *request) act(signal int) {
 		return
 	}
 	switch signal {
+	case sampled:
+		r.engine.send(r.engine.path(r.ue, r.cell), r, reachedCell)
 	case reachedCell:
 		r.atCell()
 	case reachedCore:
