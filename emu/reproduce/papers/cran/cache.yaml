@@ -1,9 +1,9 @@
 version: 1
-description: "Fig. 4: cache size, with the study's 2.5 million requests"
+description: "Fig. 4: cache size, with 500,000 of the study's 2.5 million requests"
 scenario: cran-paper
 engine: model
 seeds: 1
-set: {scheme.range: 2, scheme.copy: false}
+set: {duration: 1000min, scheme.range: 2, scheme.copy: false}
 schemes:
   - lfu
   - mmd
