@@ -152,7 +152,7 @@ func (l *Lab) serveItems(node, address string, get func(context.Context, content
 	routes := http.NewServeMux()
 	routes.HandleFunc("GET /", func(w http.ResponseWriter, r *http.Request) {
 		item, err := content.ParsePath(r.URL.Path)
-		if err == nil && !b.scenario.Content.Catalogue.Contains(item) {
+		if err == nil && !b.scenario.Content.Contains(item) {
 			err = errors.New("the catalogue has no such item")
 		}
 		if err != nil {

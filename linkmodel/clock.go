@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"net"
-	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -149,8 +148,9 @@ func (c *Clock) run() {
 	}
 }
 
+// spin does not yield: that wakes another thread, which costs more than it saves.
 func (c *Clock) spin() {
-	for lead := time.Duration(c.lead.Load()); lead > 0; runtime.Gosched() {
+	for lead := time.Duration(c.lead.Load()); lead > 0; {
 		if left := time.Duration(c.deadline.Load()) - time.Since(c.epoch); left <= 0 || left > lead {
 			return
 		}

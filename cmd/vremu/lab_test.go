@@ -203,11 +203,12 @@ func testLabOtherUser(t *testing.T) {
 	}
 
 	run := "VREMU_LAB_DIR=own/labs " + as + "vremu lab run two.yaml -- vremu lab exec a -- id -u"
-	if exec.Command("sh", "-c", as+"test -w /dev/net/tun").Run() != nil {
+	switch {
+	case exec.Command("sh", "-c", as+"test -w /dev/net/tun").Run() != nil:
 		script(t, run, 1, fmt.Sprintf("user %d may not read and write /dev/net/tun, which has mode 0", nobody))
-	} else if exec.Command("sh", "-c", as+"unshare --user --map-root-user --net true").Run() != nil {
+	case exec.Command("sh", "-c", as+"unshare --user --map-root-user --net true").Run() != nil:
 		script(t, run, 1, "this host cannot run a lab: ")
-	} else {
+	default:
 		script(t, run, 0, strconv.Itoa(nobody))
 	}
 }

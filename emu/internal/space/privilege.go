@@ -79,7 +79,7 @@ func UserNamespaceError(err error) error {
 
 // refusal explains the kernel's refusal to make something, of which the sysctl limit says how many there may be.
 func refusal(what, limit string, err error) error {
-	hint := ""
+	var hint string
 	switch {
 	case errors.Is(err, unix.ENOSPC):
 		hint = fmt.Sprintf("; the limit %s, which is %s, has been reached", limit, sysctl(limit))
