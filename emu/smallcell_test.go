@@ -146,7 +146,7 @@ func init() {
 }
 
 func TestAnEnhancementIsDecodedOnlyAfterItsBase(t *testing.T) {
-	for _, engine := range []string{"emu"} {
+	for _, engine := range []string{"emu", "model"} {
 		r := measure(t, smallcell(t, append(oneQuickGoP, "engine="+engine, "scheme.name=test-uneven-bases", "workload.window=3x1")...))
 		for _, record := range r.records {
 			waited := record.Status == result.Completed && record.MTP >= baseDelay

@@ -73,9 +73,7 @@ func (t *testbed) build(ctx context.Context, o *options) (err error) {
 
 func (t *testbed) startLinks(graph *topology.Topology) (err error) {
 	network := linkmodel.NewNetwork(t.scenario.Seed)
-	if t.fabric, err = fabric.New(t.scenario, graph, network); err != nil {
-		return err
-	}
+	t.fabric = fabric.New(t.scenario, graph, network)
 	if t.clock, err = linkmodel.NewClock(network, t.scenario.Dilation); err != nil {
 		return err
 	}

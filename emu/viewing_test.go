@@ -35,7 +35,9 @@ func TestTilesAreRenderedWarpedAndJudged(t *testing.T) {
 
 func TestCalibratedComputeSaysSoAndMeasuresNoCPU(t *testing.T) {
 	r := measure(t, load(t, append(smallTiles, "compute.mode=calibrated", "cells.speed=0.01", "duration=600ms")...))
-	said := slices.ContainsFunc(r.Basis, func(line string) bool { return strings.HasPrefix(line, "calibrated") && strings.Contains(line, r.Profile) })
+	said := slices.ContainsFunc(r.Basis, func(line string) bool {
+		return strings.HasPrefix(line, "calibrated") && strings.Contains(line, r.Profile)
+	})
 	if r.Profile == "" || !said || r.ComputeCPU != nil || r.Warp != nil || r.Requests.Completed == 0 || r.Stages.Compute < 5 {
 		t.Errorf("got %+v with stages %+v", r.Summary, r.Stages)
 	}

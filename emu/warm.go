@@ -10,10 +10,7 @@ import (
 // warm does each kind of job once, so that no timed job grows a buffer or starts a codec's process.
 func warm(workspace *media.Workspace, library *media.Library, catalogue content.Catalogue) error {
 	var failures []error
-	note := func(payload []byte, err error) []byte {
-		failures = append(failures, err)
-		return payload
-	}
+	note := func(_ []byte, err error) { failures = append(failures, err) }
 	if catalogue.Kind == content.Tiles {
 		return warmTiles(workspace, library, catalogue)
 	}

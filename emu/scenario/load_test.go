@@ -65,7 +65,7 @@ cells: {cache: 0, spacing: 1km}
 ues: {per_cell: 3, distance: 100m, processors: 2}
 `)
 	ue := func(name, cell string, x, y unit.Metres) Node {
-		return Node{Name: name, Role: scheme.UE, Processors: 2, Speed: 1, ComputeQueue: 64, Position: Position{x, y}, Cell: cell}
+		return Node{Name: name, Role: scheme.UE, Processors: 2, Speed: 1, ComputeQueue: 64, Position: Position{X: x, Y: y}, Cell: cell}
 	}
 	same(t, s.Nodes, []Node{
 		{Name: "origin", Role: scheme.Origin},

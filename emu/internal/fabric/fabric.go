@@ -26,10 +26,11 @@ type Fabric struct {
 }
 
 // New makes the links. Until Begin wires only delay, so that set-up cannot fail by chance or use up loss draws.
-func New(s *scenario.Scenario, graph *topology.Topology, network *linkmodel.Network) (*Fabric, error) {
+func New(s *scenario.Scenario, graph *topology.Topology, network *linkmodel.Network) *Fabric {
 	f := &Fabric{Topology: graph, network: network}
 	f.buildWires(s)
-	return f, f.buildRadio(s)
+	f.buildRadio(s)
+	return f
 }
 
 // Begin starts the scenario's time: links take on their full behaviour, and their counters start.

@@ -24,7 +24,7 @@ type wireless struct {
 	handovers  []result.Handover
 }
 
-func (f *Fabric) buildRadio(s *scenario.Scenario) error {
+func (f *Fabric) buildRadio(s *scenario.Scenario) {
 	f.Radio = RadioModel(s, f.Topology)
 	f.RAN = radio.New(f.network, f.Radio,
 		radio.Air{Scheduler: s.Radio.Scheduler, Delay: s.Radio.Delay, Queue: s.Radio.Queue})
@@ -52,7 +52,6 @@ func (f *Fabric) buildRadio(s *scenario.Scenario) error {
 			})
 		}
 	})
-	return nil
 }
 
 func (f *Fabric) beginRadio(now time.Duration) { f.RAN.Begin(now) }

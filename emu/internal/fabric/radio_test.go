@@ -20,10 +20,7 @@ func radioFabric(t *testing.T, set ...string) *Fabric {
 	if err != nil {
 		t.Fatal(err)
 	}
-	f, err := New(s, topology.New(s), linkmodel.NewNetwork(1))
-	if err != nil {
-		t.Fatal(err)
-	}
+	f := New(s, topology.New(s), linkmodel.NewNetwork(1))
 	f.Begin(0)
 	return f
 }

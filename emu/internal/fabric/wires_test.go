@@ -24,10 +24,7 @@ func backhaulTimes(t *testing.T, text string, sent ...time.Duration) (arrived []
 		t.Fatal(err)
 	}
 	network := linkmodel.NewNetwork(s.Seed)
-	f, err := New(s, topology.New(s), network)
-	if err != nil {
-		t.Fatal(err)
-	}
+	f := New(s, topology.New(s), network)
 	route := &linkmodel.Route{Links: f.Links(f.Network.Origin, f.Network.Core), Receive: func(packets []*linkmodel.Packet) {
 		for _, p := range packets {
 			arrived = append(arrived, fmt.Sprint(p.Due-epoch))

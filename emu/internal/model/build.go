@@ -15,7 +15,7 @@ import (
 )
 
 // build makes the nodes and the lanes, and has the fabric keep the lanes up to date.
-func (e *Engine) build() (err error) {
+func (e *Engine) build() {
 	s, graph := e.scenario, e.run.Graph
 	e.stack, e.draws = time.Duration(float64(stackDelay)/s.Dilation), random.Stream(s.Seed, "model")
 	for i, described := range graph.Network.Nodes {
@@ -29,9 +29,7 @@ func (e *Engine) build() (err error) {
 	e.core = e.nodes[graph.Network.Core]
 
 	e.network, e.lanes, e.media = linkmodel.NewNetwork(s.Seed), map[*linkmodel.Link]*lane{}, map[fabric.Channel]*medium{}
-	if e.fabric, err = fabric.New(s, graph, e.network); err != nil {
-		return err
-	}
+	e.fabric = fabric.New(s, graph, e.network)
 	e.fabric.Begin(0)
 	for wire := range graph.Wires {
 		e.refreshWire(wire)
@@ -59,7 +57,6 @@ func (e *Engine) build() (err error) {
 		e.sampleRadio(cell)
 		cell.station.Announce = func(report scheme.Report) { e.announce(cell, report) }
 	}
-	return nil
 }
 
 func (e *Engine) refresh(link *linkmodel.Link, channel fabric.Channel) *lane {

@@ -95,9 +95,7 @@ func (e *Engine) pass(ctx context.Context, hooks Hooks) (issuedFor time.Duration
 		}
 	}()
 	e.emit = hooks.Record
-	if err := e.build(); err != nil {
-		return 0, err
-	}
+	e.build()
 	if e.scenario.Workload.Arrivals == scenario.Player {
 		if err := e.startPlayers(); err != nil {
 			return 0, err

@@ -140,7 +140,7 @@ func (r *Run) Describe(summary *result.Summary) {
 	s := r.Scenario
 	summary.Media.Codec, summary.Media.Source, summary.Media.Payload = s.Content.Codec, s.Content.Source, string(s.Content.Payload)
 	if s.Content.Kind == content.Tiles && s.Workload.Arrivals != scenario.GoP {
-		summary.Media.Viewport = s.Content.Viewport.Resolution.String()
+		summary.Media.Viewport = s.Content.Viewport.String()
 	}
 	note := func(applies bool, format string, values ...any) {
 		if applies {
