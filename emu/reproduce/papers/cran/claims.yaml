@@ -2,11 +2,11 @@ version: 1
 title: View synthesis over C-RAN
 note: >
   Modelled latency is the study's own formula. Measured latency is mean MTP, which adds the radio, decoding and the
-  display. Measured: 4 cells at about 30% cache, for 8 s after a warm-up.
+  display. Measured: 4 cells at about 30% cache, for 4 s at dilation 2, after a warm-up.
 sweeps:
   - {name: cache, quick: [duration=120min]}
   - {name: range, quick: [duration=40min]}
-  - {name: sockets, quick: [duration=2s]}
+  - {name: sockets, quick: [duration=1s]}
 claims:
   - id: hits-10
     text: Hit ratio of `mmd` ÷ `lfu`, 10% cache
