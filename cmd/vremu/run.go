@@ -35,8 +35,13 @@ func newRunCommand() *cobra.Command {
 	strict := command.Flags().Bool("strict", false, "exit with 1 if the audit finds the run invalid")
 	pcap := command.Flags().StringSlice("pcap", nil, "capture these `links` as pcapng, with the TLS keys: names, UEs, radio or all")
 	qlog := command.Flags().Bool("qlog", false, "save a qlog file for each end of every QUIC connection")
-	rniOptions := addRNIFlags(command)
+	rniOptions, run := addRNIFlags(command), meteredRun(command)
+	netnsOptions := addNetnsFlag(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
+		netns, err := netnsOptions()
+		if err != nil {
+			return err
+		}
 		s, err := load(append(args, defaultScenario)[0])
 		if err != nil {
 			return err
@@ -45,6 +50,7 @@ func newRunCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		options = append(options, netns...)
 		printWarnings(command.ErrOrStderr(), s.Warnings())
 		if options = append(options, emu.Capture(*pcap...)); *qlog {
 			options = append(options, emu.Qlog())
@@ -54,7 +60,7 @@ func newRunCommand() *cobra.Command {
 			folder = freeFolder(s.Name, time.Now())
 		}
 		progress := newProgressLine(command.ErrOrStderr())
-		summary, runErr := emu.Run(command.Context(), s, append(options, emu.SaveTo(folder), emu.OnProgress(progress.show))...)
+		summary, runErr := run(command.Context(), s, append(options, emu.SaveTo(folder), emu.OnProgress(progress.show))...)
 		progress.clear()
 		if errors.Is(runErr, result.ErrExists) {
 			return usageError{fmt.Errorf("%w; choose another --out", runErr)}
@@ -68,7 +74,7 @@ func newRunCommand() *cobra.Command {
 		if err := errors.Join(runErr, printSummary(command.OutOrStdout(), summary, *asJSON)); err != nil {
 			return err
 		}
-		fmt.Fprintln(command.ErrOrStderr(), "Saved in", folder)
+		reportSaved(command.ErrOrStderr(), folder)
 		if *asJSON && !summary.Fidelity.Valid {
 			printAudit(command.ErrOrStderr(), summary.Fidelity)
 		}
