@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/vremu/vremu/emu"
+	"github.com/vremu/vremu/emu/metrics"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
 )
@@ -69,6 +70,18 @@ func startLab(command *cobra.Command, s *scenario.Scenario, options emu.LabOptio
 	return lab, err
 }
 
+// labLinks gives nothing once the lab is down.
+func labLinks(lab *emu.Lab) metrics.Links {
+	return func() (links []result.Link) {
+		if status, err := lab.Status(); err == nil {
+			for _, link := range status.Links {
+				links = append(links, link.Link)
+			}
+		}
+		return links
+	}
+}
+
 // labName makes a valid name of a scenario's, and leaves room for a suffix.
 func labName(scenarioName string) string {
 	name := regexp.MustCompile(`[^a-z0-9]+`).ReplaceAllString(strings.ToLower(scenarioName), "-")
@@ -103,7 +116,7 @@ func newLabRunCommand(name *string) *cobra.Command {
 		Args:    thenCommand("a scenario"),
 	}
 	options := emu.LabOptions{Output: os.Stderr}
-	load := addLabFlags(command, &options)
+	load, serveMetrics := addLabFlags(command, &options), addMetricsFlag(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		if err := gainPrivilege(); err != nil {
 			return err
@@ -119,6 +132,11 @@ func newLabRunCommand(name *string) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		stopMetrics, err := serveMetrics(labLinks(lab))
+		if err != nil {
+			return errors.Join(err, lab.Close())
+		}
+		defer stopMetrics()
 		child := newChild(args[1:])
 		child.Env = append(child.Environ(), emu.LabVariable+"="+options.Name)
 		code, err := runChild(child, startBound)
@@ -145,7 +163,7 @@ func newLabUpCommand(name *string) *cobra.Command {
 		Args:  oneScenario,
 	}
 	var options emu.LabOptions
-	load := addLabFlags(command, &options)
+	load, serveMetrics := addLabFlags(command, &options), addMetricsFlag(command)
 	foreground := command.Flags().Bool("foreground", false, "stay until interrupted or taken down, and show the commands' output")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		detached := takeMark(detachedMark)
@@ -168,6 +186,11 @@ func newLabUpCommand(name *string) *cobra.Command {
 		} else if err != nil {
 			return err
 		}
+		stopMetrics, err := serveMetrics(labLinks(lab))
+		if err != nil {
+			return errors.Join(err, lab.Close())
+		}
+		defer stopMetrics()
 		status, err := lab.Status()
 		if err == nil {
 			_, err = fmt.Fprintf(command.OutOrStdout(), "Lab %s is up.\n\n%s\n", options.Name, nodeTable(status))

@@ -113,6 +113,8 @@ func testLabStatuses(t *testing.T) {
 	script(t, `vremu lab run two.yaml -- vremu lab set a-b delya=1ms`, 2, `did you mean "delay"?`)
 	script(t, `mkdir d; echo 1 >'d/a, b'; vremu lab run two.yaml -- sh -c 'cd d; vremu lab set a-b "up.trace=a, b"; vremu lab status --json'`,
 		0, `"rate_mbit_s": 12,`)
+	script(t, `vremu lab run two.yaml --metrics 0 -- sh -c 'curl -sS "$(grep -o "http://127.0.0.1:[1-9].*" said)"' 2>said`,
+		0, `vremu_link_packets_total{fate="delivered",from="a",link="a-b",to="b"}`)
 	script(t, `vremu lab up two.yaml --name ../x`, 2, "a lab's name is")
 	script(t, `vremu lab up two.yaml --set links.a-b.rate=5`, 2, "has no unit")
 	script(t, `vremu lab up two.yaml --set 'nodes.b={port: 1, command: [sh, -c, "echo oops; exit 3"]}'`, 1, "b wrote: oops")
