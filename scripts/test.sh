@@ -3,17 +3,9 @@
 set -eu
 cd "$(dirname "$0")/.."
 
-scripts/packages.sh gcc=gcc ffmpeg=ffmpeg cbc=coinor-cbc chromium=chromium /usr/include/stdlib.h=libc6-dev
-scripts/packages.sh /usr/sbin/slurmctld=slurmctld /usr/sbin/slurmd=slurmd sbatch=slurm-client /usr/sbin/munged=munge
-scripts/packages.sh ping=iputils-ping iperf3=iperf3 curl=curl tshark=tshark setpriv=util-linux
-if [ ! -e /usr/sbin/nginx ]; then
-	scripts/packages.sh /usr/sbin/nginx=nginx
-	# Debian starts a web server with the package. The tests start their own.
-	if [ -e /usr/sbin/nginx ]; then
-		invoke-rc.d nginx stop >/dev/null 2>&1 || true
-		update-rc.d nginx disable >/dev/null 2>&1 || true
-	fi
-fi
+scripts/packages.sh gcc=gcc /usr/include/stdlib.h=libc6-dev ffmpeg=ffmpeg cbc=coinor-cbc chromium=chromium \
+	/usr/sbin/slurmctld=slurmctld /usr/sbin/slurmd=slurmd sbatch=slurm-client /usr/sbin/munged=munge \
+	ping=iputils-ping iperf3=iperf3 curl=curl tshark=tshark setpriv=util-linux /usr/sbin/nginx=nginx
 
 race=-race
 if [ "$(go env CGO_ENABLED)" != 1 ] || ! command -v "$(go env CC)" >/dev/null; then
