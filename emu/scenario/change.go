@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/emu/internal/document"
 )
 
 // With returns the link after some settings, each key=value as in "delay=80ms" or "up.rate=1Mbit/s".

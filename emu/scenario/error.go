@@ -10,7 +10,7 @@ import (
 
 	"github.com/agnivade/levenshtein"
 
-	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/emu/internal/document"
 	"github.com/vremu/vremu/linkmodel/trace"
 )
 

@@ -6,8 +6,8 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/vremu/vremu/emu/internal/document"
 	"github.com/vremu/vremu/emu/result"
-	"github.com/vremu/vremu/emu/scenario/internal/document"
 )
 
 // String returns the line as a scenario states it.

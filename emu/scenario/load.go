@@ -15,7 +15,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/emu/internal/document"
 	"github.com/vremu/vremu/linkmodel/textfile"
 	"github.com/vremu/vremu/linkmodel/trace"
 	"github.com/vremu/vremu/topologies"

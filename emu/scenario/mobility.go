@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/emu/internal/document"
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/radio"
 )

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/emu/internal/document"
 	"github.com/vremu/vremu/nodes/scheme"
 )
 

@@ -3,7 +3,7 @@ package scenario
 import (
 	"slices"
 
-	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/emu/internal/document"
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/scheme"
 	"github.com/vremu/vremu/radio"

@@ -3,7 +3,7 @@ package scenario
 import (
 	"path/filepath"
 
-	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/emu/internal/document"
 )
 
 // filePath names a file or folder, relative to the scenario's file, or to the working folder if an override gives it.

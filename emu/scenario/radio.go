@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/emu/internal/document"
 	"github.com/vremu/vremu/linkmodel/trace"
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/radio"

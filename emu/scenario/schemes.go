@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/emu/internal/document"
 	"github.com/vremu/vremu/nodes/scheme"
 	_ "github.com/vremu/vremu/nodes/scheme/builtin" // scenarios may name these
 )

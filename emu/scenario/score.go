@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/vremu/vremu/emu/internal/document"
 	"github.com/vremu/vremu/emu/internal/score"
-	"github.com/vremu/vremu/emu/scenario/internal/document"
 	"github.com/vremu/vremu/nodes/scheme"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/emu/internal/document"
 )
 
 // key is one line of a table: it reads, defaults and writes one part of a T.

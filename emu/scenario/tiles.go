@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/emu/internal/document"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/media"
 )

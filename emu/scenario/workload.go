@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/vremu/vremu/emu/scenario/internal/document"
+	"github.com/vremu/vremu/emu/internal/document"
 	"github.com/vremu/vremu/emu/workload/head"
 	"github.com/vremu/vremu/emu/workload/replay"
 	"github.com/vremu/vremu/linkmodel/unit"
