@@ -125,7 +125,7 @@ func (n *Node) askForParts(ctx context.Context, r request, p *parts) ([]chan wir
 func (n *Node) relayPart(step scheme.Step, incoming <-chan wire.Message) wire.Message {
 	message := <-incoming
 	if step.Keep && len(message.Payload) > 0 {
-		if err := n.keep(step.Item, message.Payload, message.Trace.Planned); err != nil {
+		if err := n.keep(step, message.Payload, message.Trace.Planned); err != nil {
 			return failedPart(err)
 		}
 	}

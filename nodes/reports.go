@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/vremu/vremu/nodes/internal/wire"
+	"github.com/vremu/vremu/nodes/scheme"
 	"github.com/vremu/vremu/nodes/station"
 )
 
@@ -68,12 +69,26 @@ func (n *Node) handleReports(w http.ResponseWriter, r *http.Request) {
 		}
 		for _, report := range reports {
 			if slices.Contains(n.network().Cells, report.Node) {
-				n.tell(func(s *station.Station) { s.Hear(report.Scheme()) })
+				n.hear(report.Scheme())
 			}
 		}
 		// The first flush sends the response's head, which tells the cell that its reports get through.
 		if http.NewResponseController(w).Flush() != nil {
 			return
 		}
+	}
+}
+
+func (n *Node) hear(report scheme.Report) {
+	var background []scheme.Step
+	if n.withStation(func(s *station.Station) (err error) {
+		s.Hear(report)
+		background, err = s.Background()
+		return err
+	}) != nil {
+		return
+	}
+	for _, step := range background {
+		n.startBackground(step)
 	}
 }

@@ -56,12 +56,13 @@ func (n *Node) withStation(call func(*station.Station) error) (err error) {
 	return call(n.state.station)
 }
 
-// tell is withStation for news, which runs none of the scheme's code. A node without a station ignores it.
+// tell is withStation for news. A node without a station ignores it.
 func (n *Node) tell(news func(*station.Station)) {
 	if n.state != nil {
-		n.state.mu.Lock()
-		defer n.state.mu.Unlock()
-		news(n.state.station)
+		_ = n.withStation(func(s *station.Station) error { // a panic has stopped the run
+			news(s)
+			return nil
+		})
 	}
 }
 
@@ -81,19 +82,19 @@ func (n *Node) cached(item content.Item) (payload []byte, err error) {
 	return n.cluster.config.Library.Padded(item, payload), err
 }
 
-// keep offers a body to the cache, unless it was damaged on the way. The work for it began at the given time.
-func (n *Node) keep(item content.Item, payload []byte, began time.Duration) error {
+// keep offers a step's result to the cache, unless it was damaged on the way. The work for it began at the given time.
+func (n *Node) keep(step scheme.Step, payload []byte, began time.Duration) error {
 	if err := media.Verify(payload); err != nil {
 		return err
 	}
 	bare := n.cluster.payloads.intern(n.cluster.config.Library.Bare(payload))
 	return n.withStation(func(s *station.Station) error {
-		admitted, evicted := s.Offer(item, unit.Size(len(payload)), n.now()-began)
+		admitted, evicted := s.Offer(step.Item, unit.Size(len(payload)), n.now()-began, step.Replaces...)
 		for _, victim := range evicted {
 			delete(n.state.payloads, victim)
 		}
 		if admitted {
-			n.state.payloads[item] = bare
+			n.state.payloads[step.Item] = bare
 		}
 		return nil
 	})

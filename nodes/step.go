@@ -13,6 +13,7 @@ import (
 	"github.com/vremu/vremu/nodes/compute"
 	"github.com/vremu/vremu/nodes/internal/wire"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 // start begins a step, or joins the same step under way. Only identical steps are shared, and a step waits only
@@ -68,7 +69,7 @@ func (n *Node) carryOut(ctx context.Context, step scheme.Step, upstream *reply, 
 		if upstream != nil {
 			began = upstream.trace.Planned
 		}
-		out.complete = func(data []byte) error { return n.keep(step.Item, data, began) }
+		out.complete = func(data []byte) error { return n.keep(step, data, began) }
 	}
 	switch step.Op {
 	case scheme.OpRead:
@@ -80,7 +81,9 @@ func (n *Node) carryOut(ctx context.Context, step scheme.Step, upstream *reply, 
 	}
 }
 
-func (n *Node) fetch(ctx context.Context, step scheme.Step, out sink) error {
+func (n *Node) fetch(ctx context.Context, step scheme.Step, out sink) (err error) {
+	asked := n.now()
+	defer func() { n.tell(func(s *station.Station) { s.Fetched(&step, n.now()-asked, err != nil) }) }()
 	header := http.Header{}
 	wire.StepHeader.Set(header, wire.FromStep(step))
 	reply, err := n.call(ctx, step.Node, http.MethodGet, step.Item, header)

@@ -17,6 +17,8 @@ type Entry struct {
 	Size unit.Size
 	// Cost is how long the node took to get the item, or 0 if that was not measured.
 	Cost time.Duration
+	// Replaces is what the plan that brought the item would have the cache give up for it. It may be out of date.
+	Replaces []content.Item
 }
 
 // Policy decides what leaves a full [Store]. The store calls it from one goroutine at a time.

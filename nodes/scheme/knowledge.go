@@ -18,6 +18,9 @@ type Report struct {
 	Load    *Load
 	// Radio replaces the node's earlier readings, unless it is nil.
 	Radio []RadioReading
+	// Served and Fetched are for a [Listener], and are reported only if the core has one.
+	Served  *Request
+	Fetched *Fetch
 }
 
 // Load is the state of a node's processors.
@@ -127,6 +130,9 @@ func (k *Knowledge) ComputeTime(node NodeID, op Operation) (time.Duration, bool)
 	load := k.loads[node]
 	return load.Cost[op] * time.Duration(1+load.Jobs/processors), true
 }
+
+// JobTime returns the recent time of one job at a node, without its queue. It is 0 if the operation has not run there.
+func (k *Knowledge) JobTime(node NodeID, op Operation) time.Duration { return k.loads[node].Cost[op] }
 
 func (k *Knowledge) processors(node NodeID) int {
 	if slices.ContainsFunc(k.hidden, func(f Failure) bool { return f.Busy && f.Node == node }) {

@@ -29,6 +29,8 @@ type Step struct {
 	Inputs []Step
 	// Keep offers the result to the node's cache.
 	Keep bool
+	// Replaces is handed to the cache's policy with the offer, so that one node can choose another's victims.
+	Replaces []content.Item
 	// Pose is the viewer's, for OpRender.
 	Pose content.Pose
 }

@@ -26,6 +26,24 @@ type Agent interface {
 	Policy() cache.Policy
 }
 
+// Listener is an [Agent] of the core that also wants to know what goes on without it. Cells then send it this news
+// with their other reports, over the links.
+type Listener interface {
+	// Served tells of a request that a cell planned by itself. The steps are started as [Plan.Background] is.
+	Served(request Request) (background []Step)
+	// Fetched tells of a measurement by a cell or by the core.
+	Fetched(fetch Fetch)
+}
+
+// Fetch is how long a node waited for an item that it asked another to read.
+type Fetch struct {
+	Node, Holder NodeID
+	Item         content.Item
+	// Took runs from the asking to the last byte, or else to when the node gave up.
+	Took   time.Duration
+	GaveUp bool
+}
+
 // Placer is a [Scheme] that fills caches before the run starts.
 type Placer interface {
 	// Placement returns what a node holds at the start. It must fit the node's cache.

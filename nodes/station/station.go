@@ -29,6 +29,9 @@ type Station struct {
 	store     *cache.Store
 	load      scheme.Load
 	evictions int
+	// heeded means that the core's agent is a listener. At the core, background holds what it has asked for.
+	heeded     bool
+	background []scheme.Step
 }
 
 // New returns the stations of a network by node, nil for nodes that have none. Caches hold what the scheme places,
@@ -43,6 +46,7 @@ func New(caching scheme.Scheme, setup scheme.Setup) ([]*Station, error) {
 		if stations[id] = s; id != network.Core {
 			s.Announce = stations[network.Core].Hear
 		}
+		_, s.heeded = stations[network.Core].agent.(scheme.Listener)
 		if placer, ok := caching.(scheme.Placer); ok {
 			if err := s.place(placer.Placement(id)); err != nil {
 				return nil, fmt.Errorf("the scheme's placement at %s: %w", network.Nodes[id].Name, err)
@@ -71,8 +75,13 @@ func (s *Station) Plan(request scheme.Request, failures []scheme.Failure) (schem
 	s.known.Hide(failures)
 	plan := s.agent.Plan(request)
 	s.known.Hide(nil)
-	if !plan.Decided() && s.id != s.setup.Network.Core {
-		return plan, nil
+	if s.id != s.setup.Network.Core {
+		if !plan.Decided() {
+			return plan, nil
+		}
+		if s.heeded && plan.Defer <= 0 && request.Attempt == 0 {
+			s.announce(scheme.Report{Served: new(request)})
+		}
 	}
 	return plan, plan.Check(request, s.setup.Network, s.setup.Catalogue)
 }
@@ -81,12 +90,20 @@ func (s *Station) Plan(request scheme.Request, failures []scheme.Failure) (schem
 func (s *Station) Use(item content.Item) bool { return s.store.Use(item) }
 
 // Offer gives the cache the chance to keep an item. took is how long the node needed to get it, or 0 if unknown.
-func (s *Station) Offer(item content.Item, size unit.Size, took time.Duration) (admitted bool, evicted []content.Item) {
-	if admitted, evicted = s.store.Offer(cache.Entry{Item: item, Size: size, Cost: took}); admitted {
+func (s *Station) Offer(item content.Item, size unit.Size, took time.Duration, replaces ...content.Item,
+) (admitted bool, evicted []content.Item) {
+	if admitted, evicted = s.store.Offer(cache.Entry{Item: item, Size: size, Cost: took, Replaces: replaces}); admitted {
 		s.evictions += len(evicted)
 		s.announce(scheme.Report{Removed: evicted, Added: []content.Item{item}})
 	}
 	return admitted, evicted
+}
+
+// Fetched notes how long the node waited for a step at another node. Only a plain read measures the links alone.
+func (s *Station) Fetched(step *scheme.Step, took time.Duration, gaveUp bool) {
+	if s.heeded && step.Op == scheme.OpRead {
+		s.announce(scheme.Report{Fetched: &scheme.Fetch{Node: s.id, Holder: step.Node, Item: step.Item, Took: took, GaveUp: gaveUp}})
+	}
 }
 
 // JobArrived notes a job that now waits for, or holds, one of the node's processors.
@@ -110,12 +127,31 @@ func (s *Station) SetRadio(readings []scheme.RadioReading) {
 	}
 }
 
-// Hear gives the core a cell's report.
-func (s *Station) Hear(report scheme.Report) { s.known.Apply(report) }
+// Hear gives the core a cell's report. Call [Station.Background] after it.
+func (s *Station) Hear(report scheme.Report) {
+	s.known.Apply(report)
+	if !s.heeded || s.id != s.setup.Network.Core {
+		return
+	}
+	listener := s.agent.(scheme.Listener)
+	if report.Fetched != nil {
+		listener.Fetched(*report.Fetched)
+	}
+	if report.Served != nil {
+		s.background = append(s.background, listener.Served(*report.Served)...)
+	}
+}
+
+// Background returns the steps that reports have led the agent to ask for since the last call, for the engine to start.
+// An error is a bug in the scheme.
+func (s *Station) Background() (steps []scheme.Step, err error) {
+	steps, s.background = s.background, nil
+	return steps, scheme.Plan{Background: steps, Decline: true}.Check(scheme.Request{}, s.setup.Network, s.setup.Catalogue)
+}
 
 func (s *Station) announce(report scheme.Report) {
 	report.Node = s.id
-	s.known.Apply(report)
+	s.Hear(report)
 	if s.Announce != nil {
 		s.Announce(report)
 	}

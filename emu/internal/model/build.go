@@ -1,6 +1,7 @@
 package model
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -134,6 +135,9 @@ func (e *Engine) post(arrives time.Duration, report scheme.Report) {
 		at--
 	}
 	e.reports = slices.Insert(e.reports, at, timedReport{report, arrives})
+	if report.Served != nil { // the core may act on it
+		e.at(arrives, action(e.hearReports), 0)
+	}
 }
 
 func (e *Engine) hearReports() {
@@ -141,5 +145,15 @@ func (e *Engine) hearReports() {
 	for ; heard < len(e.reports) && e.reports[heard].arrives <= e.now; heard++ {
 		e.core.station.Hear(e.reports[heard].Report)
 	}
-	e.reports = slices.Delete(e.reports, 0, heard)
+	if e.reports = slices.Delete(e.reports, 0, heard); heard == 0 {
+		return
+	}
+	background, err := e.core.station.Background()
+	if err != nil {
+		e.err = fmt.Errorf("the scheme broke its contract at %s: %w", e.core.Name, err)
+		return
+	}
+	for i := range background {
+		e.startBackground(e.core, &background[i])
+	}
 }

@@ -21,9 +21,11 @@ const (
 // the links, the window and the source have all let it.
 type pipe struct {
 	engine *Engine
-	step   *scheme.Step
-	from   source
-	out    *stream
+	// step is what the receiver asked for, and askedAt when. It is nil for a body that comes with an answer.
+	step    *scheme.Step
+	askedAt time.Duration
+	from    source
+	out     *stream
 	// whole holds the body back until the sender has all of it.
 	whole bool
 
@@ -59,8 +61,16 @@ func (p *pipe) act(signal int) {
 		}
 		p.out.ready = p.from.doneAt
 		p.out.finish(p.engine.now)
+		p.measure(false)
 	case refused:
 		p.out.fail(p.from.failure)
+		p.measure(true)
+	}
+}
+
+func (p *pipe) measure(gaveUp bool) {
+	if receiver := p.out.node.station; p.step != nil && receiver != nil {
+		receiver.Fetched(p.step, p.engine.now-p.askedAt, gaveUp)
 	}
 }
 
@@ -119,6 +129,7 @@ func (p *pipe) partDone() {
 func (p *pipe) failed(*stream) { p.engine.send(p.engine.path(p.from.node, p.out.node), p, refused) }
 
 func (p *pipe) cancel() {
+	p.measure(true)
 	if p.sender != nil && p.notBefore > p.engine.now {
 		p.sender.backlog = max(0, p.sender.backlog-p.bytes)
 	}

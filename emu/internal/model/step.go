@@ -33,12 +33,12 @@ func (e *Engine) carryOut(step *scheme.Step, upstream *source, out *stream) {
 			p.draw(*upstream)
 			return
 		}
-		p.step = step
+		p.step, p.askedAt = step, e.now
 		e.send(e.path(out.node, e.nodes[step.Node]), p, asked)
 		return
 	}
 	if step.Keep {
-		out.keep, out.kept = step.Item, true
+		out.kept = step
 	}
 	switch step.Op {
 	case scheme.OpRead:

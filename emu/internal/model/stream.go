@@ -50,9 +50,8 @@ type stream struct {
 	madeAt, doneAt     time.Duration
 	failure            failure
 
-	// keep is the item to offer to the node's cache, if kept is set.
-	keep content.Item
-	kept bool
+	// kept is the step, if its result is to be offered to the node's cache.
+	kept *scheme.Step
 	// key and askKey are its names in the node's flights and asks, or 0.
 	key, askKey uint64
 	producer    producer
@@ -112,8 +111,8 @@ func (s *stream) finish(now time.Duration) {
 	if s.ended {
 		return
 	}
-	if s.done, s.doneAt = true, now; s.kept && s.node.station != nil {
-		s.node.station.Offer(s.keep, s.size, now-s.madeAt)
+	if s.done, s.doneAt = true, now; s.kept != nil && s.node.station != nil {
+		s.node.station.Offer(s.kept.Item, s.size, now-s.madeAt, s.kept.Replaces...)
 	}
 	s.end()
 	for _, r := range s.readers {
@@ -137,6 +136,9 @@ func fingerprint(step *scheme.Step) uint64 {
 	hash := mix(mix(itemKey(step.Item), uint64(step.Node)), uint64(len(step.Op))<<8|uint64(step.Op[2]))
 	if step.Keep {
 		hash = mix(hash, 1)
+	}
+	for _, victim := range step.Replaces {
+		hash = mix(hash, itemKey(victim))
 	}
 	if step.Op == scheme.OpRender {
 		hash = mix(mix(hash, math.Float64bits(float64(step.Pose.Yaw))), math.Float64bits(float64(step.Pose.Pitch)))

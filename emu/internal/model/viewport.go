@@ -59,7 +59,9 @@ func (r *request) partsAtCore() {
 		if step := p.step; step.Node == r.cell.id && step.Op == scheme.OpRelay && step.Inputs[0].Node == e.core.id {
 			upstream := e.start(e.core, &step.Inputs[0], &r.arena)
 			p.planned, p.atCell.stream = e.now, r.arena.newStream(r.cell)
-			p.atCell.keep, p.atCell.kept = step.Item, step.Keep
+			if step.Keep {
+				p.atCell.kept = step
+			}
 			p.pass(upstream, p.atCell.stream)
 			p.descend()
 		}

@@ -14,7 +14,24 @@ type Report struct {
 	Added   []Item        `json:"added,omitempty"`
 	Load    *Load         `json:"load,omitempty"`
 	// Radio holds, for each UE, its node, throughput and achievable rate.
-	Radio [][3]int64 `json:"radio,omitzero"`
+	Radio   [][3]int64 `json:"radio,omitzero"`
+	Served  *Served    `json:"served,omitempty"`
+	Fetched *Fetch     `json:"fetched,omitempty"`
+}
+
+// Served is a [scheme.Request] at its first attempt.
+type Served struct {
+	Ask
+	Item Item          `json:"item"`
+	Time time.Duration `json:"time"`
+}
+
+// Fetch is a [scheme.Fetch] by the reporting node.
+type Fetch struct {
+	Holder scheme.NodeID `json:"from"`
+	Item   Item          `json:"item"`
+	Took   time.Duration `json:"took"`
+	GaveUp bool          `json:"gave_up,omitempty"`
 }
 
 // Load is a [scheme.Load].
@@ -29,6 +46,13 @@ func FromReport(r scheme.Report) Report {
 	report.Radio = Each(r.Radio, func(reading scheme.RadioReading) [3]int64 {
 		return [3]int64{int64(reading.UE), int64(reading.Throughput), int64(reading.Achievable)}
 	})
+	if s := r.Served; s != nil {
+		ask := Ask{UE: s.UE, Cell: s.Cell, Tiles: Each(s.Tiles, FromItem), Pose: FromPose(s.Pose)}
+		report.Served = &Served{Ask: ask, Item: FromItem(s.Item), Time: s.Time}
+	}
+	if f := r.Fetched; f != nil {
+		report.Fetched = &Fetch{Holder: f.Holder, Item: FromItem(f.Item), Took: f.Took, GaveUp: f.GaveUp}
+	}
 	return report
 }
 
@@ -40,6 +64,14 @@ func (r Report) Scheme() scheme.Report {
 	report.Radio = Each(r.Radio, func(reading [3]int64) scheme.RadioReading {
 		return scheme.RadioReading{UE: scheme.NodeID(reading[0]), Throughput: unit.Rate(reading[1]), Achievable: unit.Rate(reading[2])}
 	})
+	if s := r.Served; s != nil {
+		report.Served = &scheme.Request{
+			UE: s.UE, Cell: s.Cell, Item: s.Item.Content(), Tiles: Each(s.Tiles, Item.Content), Pose: s.Pose.Content(), Time: s.Time,
+		}
+	}
+	if f := r.Fetched; f != nil {
+		report.Fetched = &scheme.Fetch{Node: r.Node, Holder: f.Holder, Item: f.Item.Content(), Took: f.Took, GaveUp: f.GaveUp}
+	}
 	return report
 }
 

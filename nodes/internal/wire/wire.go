@@ -104,17 +104,18 @@ func (f *Failure) Error() string {
 
 // Step is a [scheme.Step].
 type Step struct {
-	Node   scheme.NodeID    `json:"at"`
-	Op     scheme.Operation `json:"op"`
-	Item   Item             `json:"item"`
-	Inputs []Step           `json:"in,omitempty"`
-	Keep   bool             `json:"keep,omitempty"`
-	Pose   Pose             `json:"pose,omitzero"`
+	Node     scheme.NodeID    `json:"at"`
+	Op       scheme.Operation `json:"op"`
+	Item     Item             `json:"item"`
+	Inputs   []Step           `json:"in,omitempty"`
+	Keep     bool             `json:"keep,omitempty"`
+	Pose     Pose             `json:"pose,omitzero"`
+	Replaces []Item           `json:"for,omitempty"`
 }
 
 // FromStep converts a step and those below it.
 func FromStep(s scheme.Step) Step {
-	step := Step{Node: s.Node, Op: s.Op, Item: FromItem(s.Item), Keep: s.Keep, Pose: FromPose(s.Pose)}
+	step := Step{Node: s.Node, Op: s.Op, Item: FromItem(s.Item), Keep: s.Keep, Pose: FromPose(s.Pose), Replaces: Each(s.Replaces, FromItem)}
 	for _, input := range s.Inputs {
 		step.Inputs = append(step.Inputs, FromStep(input))
 	}
@@ -124,6 +125,7 @@ func FromStep(s scheme.Step) Step {
 // Scheme converts it back.
 func (s Step) Scheme() scheme.Step {
 	step := scheme.Step{Node: s.Node, Op: s.Op, Item: s.Item.Content(), Keep: s.Keep, Pose: s.Pose.Content()}
+	step.Replaces = Each(s.Replaces, Item.Content)
 	for _, input := range s.Inputs {
 		step.Inputs = append(step.Inputs, input.Scheme())
 	}
