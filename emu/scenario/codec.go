@@ -22,6 +22,7 @@ type codec[V any] struct {
 	read  func(r *reader, value *document.Value) V
 	write func(V) *document.Value
 	below []string // paths of the keys within the value
+	shape shaper   // for the JSON Schema
 }
 
 // refuse returns an error whose cause and fix reach the user apart.
@@ -62,17 +63,20 @@ func scalar[V any](parse func(string) (V, error), format func(V) string) codec[V
 			return parsed
 		},
 		write: func(v V) *document.Value { return document.NewScalar(format(v)) },
+		shape: scalarShape(parse, format),
 	}
 }
 
 func ranged[V cmp.Ordered](parse func(string) (V, error), format func(V) string, lowest, highest V) codec[V] {
-	return scalar(func(text string) (V, error) {
+	c := scalar(func(text string) (V, error) {
 		v, err := parse(text)
 		if err == nil && (v < lowest || v > highest) {
 			err = refuse(format(v)+" is out of range", fmt.Sprintf("give %s to %s", format(lowest), format(highest)))
 		}
 		return v, err
 	}, format)
+	c.shape = bounded(c.shape, lowest, highest)
+	return c
 }
 
 func quantity[V interface {
@@ -156,6 +160,7 @@ func choice[V ~string](noun string, choices ...V) codec[V] {
 			return V(word)
 		},
 		write: func(v V) *document.Value { return stringValue(string(v)) },
+		shape: wordShape(words...),
 	}
 }
 
@@ -205,7 +210,7 @@ var label = checkedText(func(text string) error {
 		fix += ", as in " + mended
 	}
 	return refuse(fmt.Sprintf("%.70q is not a valid name", text), fix)
-})
+}).matching(labelPattern)
 
 // section reads a mapping through its table, starting from start. If that goes well it runs the checks, which
 // look at several keys together.
@@ -222,6 +227,7 @@ func section[T any](keys table[T], start T, checks ...func(*reader, *document.Va
 		},
 		write: func(v T) *document.Value { return keys.write(&v) },
 		below: keys.paths(),
+		shape: func() *shape { return keys.shape(start) },
 	}
 }
 
@@ -253,6 +259,7 @@ func list[V any](entry codec[V], fewest, most int, example string) codec[[]V] {
 			return value
 		},
 		below: entry.below,
+		shape: listShape(entry.shape, fewest, most),
 	}
 }
 
@@ -269,5 +276,6 @@ func converted[V, W any](c codec[W], from func(W) V, to func(V) W) codec[V] {
 		read:  func(r *reader, value *document.Value) V { return from(c.read(r, value)) },
 		write: func(v V) *document.Value { return c.write(to(v)) },
 		below: c.below,
+		shape: c.shape,
 	}
 }

@@ -52,6 +52,7 @@ func gridKey(name, fallback string) key[Content] {
 		},
 		write: func(c *Content) *document.Value { return grid.write([2]int{c.Rows, c.Columns}) },
 		unset: func(c *Content) bool { return c.Kind != content.Ladder || c.Rows == 1 && c.Columns == 1 },
+		shape: grid.shape,
 	}
 }
 
@@ -79,6 +80,7 @@ var frame = codec[[]content.Resolution]{
 		}
 		return resolution.write(levels[0])
 	},
+	shape: resolution.shape,
 }
 
 func checkContent(r *reader, value *document.Value, c Content) {
@@ -176,7 +178,7 @@ var bitratesKey = field("bitrates", optional, oneOrList(quantity(unit.ParseRate,
 // oneOrList is a list whose only entry may stand without brackets.
 func oneOrList[V any](entry codec[V], most int, example string) codec[[]V] {
 	entries := list(entry, 1, most, example)
-	return codec[[]V]{write: entries.write, read: func(r *reader, value *document.Value) []V {
+	return codec[[]V]{write: entries.write, shape: either(entry.shape, entries.shape), read: func(r *reader, value *document.Value) []V {
 		if value.Kind == document.Scalar {
 			return []V{entry.read(r, value)}
 		}

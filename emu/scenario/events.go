@@ -139,6 +139,7 @@ var event = codec[Event]{
 		return withWays(eventKeys.write(&e), changeKeys.write(&e.Down), changeKeys.write(&e.Up))
 	},
 	below: eventKeys.paths(), // the others are a link's
+	shape: twoWayShape(eventKeys, changeKeys),
 }
 
 var eventKeys = table[Event]{

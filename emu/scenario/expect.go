@@ -66,4 +66,5 @@ var expectations = codec[[]Expectation]{
 		return expectationList.read(r, value)
 	},
 	write: expectationList.write,
+	shape: either(scalarShape(parseExpectation, Expectation.String), expectationList.shape),
 }

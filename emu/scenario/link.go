@@ -27,6 +27,7 @@ var link = codec[Link]{
 	},
 	write: writeLink,
 	below: slices.Concat(linkKeys.paths(), directionKeys.paths(), ways),
+	shape: twoWayShape(linkKeys, directionKeys),
 }
 
 // wire is a link of the short form, with defaults of its own given as YAML. Its name is its key.
@@ -40,6 +41,7 @@ func wire(defaults string) codec[Link] {
 		},
 		write: writeLink,
 		below: slices.Concat(directionKeys.paths(), ways),
+		shape: twoWayShape(table[Link]{}, directionKeys, preset.Children...),
 	}
 }
 
@@ -192,6 +194,7 @@ var outage = codec[bool]{
 		return boolean.read(r, value)
 	},
 	write: boolean.write,
+	shape: boolean.shape,
 }
 
 // capacityTrace reads each file once, however many links name it.
@@ -206,6 +209,7 @@ var capacityTrace = codec[*trace.Trace]{
 		return r.traces[path]
 	},
 	write: func(t *trace.Trace) *document.Value { return stringValue(t.Path) },
+	shape: prose.shape,
 }
 
 // Link is a wire between two nodes that are not UEs.

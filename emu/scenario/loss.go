@@ -27,6 +27,7 @@ var loss = codec[Loss]{
 		return gilbertElliott.write(l)
 	},
 	below: gilbertElliott.below,
+	shape: either(chance.shape, gilbertElliott.shape),
 }
 
 var gilbertElliott = section(table[Loss]{

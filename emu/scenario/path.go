@@ -31,5 +31,6 @@ func filePath(check func(path string) error) codec[string] {
 			return path
 		},
 		write: stringValue,
+		shape: prose.shape,
 	}
 }

@@ -62,6 +62,7 @@ func queueOf(defaultLimit string) codec[Queue] {
 			return mapping.write(q)
 		},
 		below: mapping.below,
+		shape: either(queueLimit.shape, mapping.shape),
 	}
 }
 

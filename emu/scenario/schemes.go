@@ -14,7 +14,7 @@ import (
 const defaultScheme = "lru"
 
 // schemeSection is a scheme's name, or a mapping of its name and settings.
-var schemeSection = codec[Scheme]{read: readScheme, write: writeScheme, below: []string{"name"}}
+var schemeSection = codec[Scheme]{read: readScheme, write: writeScheme, below: []string{"name"}, shape: schemeShape}
 
 func readScheme(r *reader, value *document.Value) Scheme {
 	name := value

@@ -11,7 +11,7 @@ import (
 )
 
 // scoreSection is a score's name, or a mapping of its name and settings.
-var scoreSection = codec[Scheme]{read: readScore, write: writeScheme, below: []string{"name"}}
+var scoreSection = codec[Scheme]{read: readScore, write: writeScheme, below: []string{"name"}, shape: scoreShape}
 
 func readScore(r *reader, value *document.Value) Scheme {
 	name := value

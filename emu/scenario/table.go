@@ -18,6 +18,8 @@ type key[T any] struct {
 	write    func(*T) *document.Value
 	unset    func(*T) bool
 	below    []string // paths of the keys within this one
+	shape    shaper
+	varies   bool // the default depends on earlier keys
 	// If decider is set, the key has a meaning only while that earlier key has one of the allowed values.
 	decider string
 	decided func(*T) string
@@ -39,12 +41,13 @@ func field[T, V any](name, fallback string, c codec[V], at func(*T) *V) key[T] {
 		write:    func(from *T) *document.Value { return c.write(*at(from)) },
 		unset:    func(from *T) bool { return reflect.ValueOf(at(from)).Elem().IsZero() },
 		below:    c.below,
+		shape:    c.shape,
 	}
 }
 
 // defaultBy returns the key with a default that depends on earlier keys.
 func (k key[T]) defaultBy(fallback func(*T) string) key[T] {
-	k.fallback = fallback
+	k.fallback, k.varies = fallback, true
 	return k
 }
 
@@ -66,7 +69,7 @@ func within[Outer, T any](keys table[T], at func(*Outer) *T) table[Outer] {
 	var lifted table[Outer]
 	for _, k := range keys {
 		lifted = append(lifted, key[Outer]{
-			name: k.name, below: k.below, decider: k.decider, allowed: k.allowed,
+			name: k.name, below: k.below, shape: k.shape, varies: k.varies, decider: k.decider, allowed: k.allowed,
 			fallback: func(o *Outer) string { return k.fallback(at(o)) },
 			read:     func(r *reader, value *document.Value, o *Outer) { k.read(r, value, at(o)) },
 			write:    func(o *Outer) *document.Value { return k.write(at(o)) },

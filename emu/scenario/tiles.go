@@ -15,7 +15,8 @@ import (
 // The panorama's size and the number of layers are both held in Levels, which has that size once per layer.
 var (
 	panoramaKey = levelsKey("panorama", "", codec[[]content.Resolution]{
-		read: frame.read,
+		read:  frame.read,
+		shape: frame.shape,
 		write: func(levels []content.Resolution) *document.Value {
 			return frame.write(slices.Compact(slices.Clone(levels)))
 		},
@@ -27,6 +28,7 @@ var (
 		},
 		write: func(c *Content) *document.Value { return document.NewScalar(strconv.Itoa(len(c.Levels))) },
 		unset: func(*Content) bool { return true },
+		shape: integer(1, 2).shape,
 	}
 )
 

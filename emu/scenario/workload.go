@@ -131,6 +131,7 @@ var warpRate = codec[unit.Frequency]{
 		}
 		return document.NewScalar(rate.String())
 	},
+	shape: either(frequency(1, maxWarpRate).shape, wordShape("off")),
 }
 
 func exists(path string) error {

@@ -13,6 +13,15 @@ type Option struct {
 	Default string
 	// Check returns why a value is not acceptable.
 	Check func(text string) error
+	// Choices or Bounds, if set, tell editors and shells what Check accepts.
+	Choices []string
+	Bounds  *Bounds
+}
+
+// Bounds is the range of a number, with both ends.
+type Bounds struct {
+	Lowest, Highest float64
+	Whole           bool
 }
 
 // Setting is an [Option] with a typed value.
@@ -30,6 +39,16 @@ func NewSetting[T comparable](name, summary, defaultText string, parse func(stri
 	return Setting[T]{Option: Option{Name: name, Summary: summary, Default: defaultText, Check: check}, parse: parse}
 }
 
+func (s Setting[T]) among(choices ...string) Setting[T] {
+	s.Choices = choices
+	return s
+}
+
+func (s Setting[T]) within(bounds Bounds) Setting[T] {
+	s.Bounds = &bounds
+	return s
+}
+
 // IntSetting returns a setting that takes a whole number from lowest to highest.
 func IntSetting(name, summary string, defaultValue, lowest, highest int) Setting[int] {
 	return NewSetting(name, summary, strconv.Itoa(defaultValue), func(text string) (int, error) {
@@ -38,7 +57,7 @@ func IntSetting(name, summary string, defaultValue, lowest, highest int) Setting
 			return 0, fmt.Errorf("%q is not a whole number from %d to %d", text, lowest, highest)
 		}
 		return value, nil
-	})
+	}).within(Bounds{Lowest: float64(lowest), Highest: float64(highest), Whole: true})
 }
 
 // BoolSetting returns a setting that takes true or false.
@@ -49,7 +68,7 @@ func BoolSetting(name, summary string, defaultValue bool) Setting[bool] {
 			return false, fmt.Errorf("%q is neither true nor false", text)
 		}
 		return value, nil
-	})
+	}).among("true", "false")
 }
 
 // In returns the scenario's value, or the default. Engines check settings before they build a scheme,

@@ -15,7 +15,7 @@ func FloatSetting(name, summary string, defaultValue, lowest, highest float64) S
 			return 0, fmt.Errorf("%q is not a number from %g to %g", text, lowest, highest)
 		}
 		return value, nil
-	})
+	}).within(Bounds{Lowest: lowest, Highest: highest})
 }
 
 // ChoiceSetting returns a setting that takes one of some lower-case words. The first is the default.
@@ -25,5 +25,5 @@ func ChoiceSetting(name, summary string, choices ...string) Setting[string] {
 			return word, nil
 		}
 		return "", fmt.Errorf("%q is not one of %s", text, strings.Join(choices, ", "))
-	})
+	}).among(choices...)
 }
