@@ -1,6 +1,9 @@
 package emu
 
-import "runtime/debug"
+import (
+	"cmp"
+	"runtime/debug"
+)
 
 // version is set by the linker when make builds the program.
 var version string
@@ -13,8 +16,10 @@ func Version() string {
 	}
 	if build, ok := debug.ReadBuildInfo(); ok {
 		for _, candidate := range append([]*debug.Module{&build.Main}, build.Deps...) {
-			if candidate.Path == module && candidate.Version != "" && candidate.Version != "(devel)" {
-				return candidate.Version
+			// A replaced module was not built from the version that was required.
+			built := cmp.Or(candidate.Replace, candidate).Version
+			if candidate.Path == module && built != "" && built != "(devel)" {
+				return built
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -210,27 +211,32 @@ func newLabUpCommand(name *string) *cobra.Command {
 // onLab makes the body of a command that works on a lab that is up.
 func onLab(name *string, work func(*cobra.Command, emu.RemoteLab, []string) error) func(*cobra.Command, []string) error {
 	return func(command *cobra.Command, args []string) error {
-		chosen := *name
-		if chosen == "" {
-			chosen = os.Getenv(emu.LabVariable)
+		chosen, err := chooseLab(*name)
+		if err != nil {
+			return err
 		}
-		if chosen == "" {
-			switch names, err := emu.Labs(); {
-			case err != nil:
-				return err
-			case len(names) == 0:
-				return errNoLab
-			case len(names) > 1:
-				return usageError{fmt.Errorf("several labs are up; choose one with --name: %s", strings.Join(names, ", "))}
-			default:
-				chosen = names[0]
-			}
-		}
-		err := work(command, emu.OpenLab(chosen), args)
+		err = work(command, emu.OpenLab(chosen), args)
 		if errors.Is(err, emu.ErrLabName) {
 			return usageError{err}
 		}
 		return err
+	}
+}
+
+// chooseLab returns the given name, or else that of the lab around this process, or of the only one.
+func chooseLab(given string) (string, error) {
+	if name := cmp.Or(given, os.Getenv(emu.LabVariable)); name != "" {
+		return name, nil
+	}
+	switch names, err := emu.Labs(); {
+	case err != nil:
+		return "", err
+	case len(names) == 0:
+		return "", errNoLab
+	case len(names) > 1:
+		return "", usageError{fmt.Errorf("several labs are up; choose one with --name: %s", strings.Join(names, ", "))}
+	default:
+		return names[0], nil
 	}
 }
 

@@ -129,6 +129,10 @@ func testLabKill(t *testing.T) {
 	script(t, `vremu lab up two.yaml --name one; vremu lab up two.yaml --name one-2; mkdir $VREMU_LAB_DIR/one-3.lab`, 0, "Lab one-2 is up")
 	script(t, `vremu lab up two.yaml --name one`, 1, "a lab of that name is up")
 	script(t, `vremu lab status`, 2, "choose one with --name: one-2, one")
+	script(t, `vremu __complete lab down --name one-`, 0, "one-2\n:4")
+	script(t, `vremu __complete lab exec --name one ''`, 0, "a\nb\n:4")
+	script(t, `vremu __complete lab set --name one ''`, 0, "a-b\n:4")
+	script(t, `vremu __completeNoDesc lab set --name one a-b up.d`, 0, "up.delay=\n")
 	var status emu.LabStatus
 	if err := json.Unmarshal([]byte(script(t, `vremu lab status --name one --json`, 0, "")), &status); err != nil || status.PID < 2 {
 		t.Fatalf("%+v: %v", status, err)

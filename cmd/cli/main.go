@@ -48,12 +48,14 @@ func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "vremu",
 		Short:         "Measure motion-to-photon latency on an emulated edge network",
+		Version:       versionText(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	for _, newCommand := range subcommands {
 		root.AddCommand(newCommand())
 	}
+	addCompletions(root)
 	return root
 }
 
