@@ -1,18 +1,20 @@
 # Everything that these targets need, beyond Go and make, they install themselves.
 
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
-VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
+VERSION ?= $(shell scripts/version.sh)
+ARCHITECTURES ?= amd64 arm64
+BUILD = CGO_ENABLED=0 go build -trimpath -buildvcs=false -ldflags '-X github.com/vremu/vremu/emu.version=$(VERSION)'
 LINT_VERSION := v2.15.0
 LINT := $(abspath $(shell go env GOCACHE)/../vremu/golangci-lint-$(LINT_VERSION)/golangci-lint)
 
-.PHONY: run build test linter lint bench install clean
+.PHONY: run build test linter lint bench install uninstall dist dist-check clean
 
 # ARGS goes to vremu run, as in: make run ARGS='--scheme lru'
 run: build
 	@bin/vremu run $(ARGS)
 
 build:
-	CGO_ENABLED=0 go build -trimpath -ldflags '-X github.com/vremu/vremu/emu.version=$(VERSION)' -o bin/vremu ./cmd/vremu
+	$(BUILD) -o bin/vremu ./cmd/vremu
 
 test:
 	scripts/test.sh
@@ -32,7 +34,18 @@ bench:
 	scripts/bench.sh '$(BENCH)'
 
 install: build
-	install -D -m 755 bin/vremu '$(DESTDIR)$(PREFIX)/bin/vremu'
+	scripts/install.sh bin/vremu '$(DESTDIR)$(PREFIX)'
+
+uninstall:
+	scripts/install.sh --remove '$(DESTDIR)$(PREFIX)'
+
+dist: build
+	for arch in $(ARCHITECTURES); do GOOS=linux GOARCH=$$arch $(BUILD) -o bin/$$arch/vremu ./cmd/vremu || exit; done
+	rm -rf dist
+	scripts/dist.sh dist '$(VERSION)' bin/vremu $(foreach arch,$(ARCHITECTURES),$(arch)=bin/$(arch)/vremu)
+
+dist-check:
+	scripts/dist-check.sh
 
 clean:
-	rm -rf bin
+	rm -rf bin dist
