@@ -2,10 +2,12 @@ package emu
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/vremu/vremu/emu/internal/prepared"
 	"github.com/vremu/vremu/emu/result"
@@ -38,6 +40,9 @@ func Requested(ctx context.Context, folder, cell string) ([]replay.Request, func
 	if err != nil {
 		return nil, nil, err
 	}
+	if err := checkSaved(folder, s, trace); err != nil {
+		return nil, nil, err
+	}
 	cells, err := cellsOfRequests(path, cell)
 	if err != nil {
 		return nil, nil, err
@@ -49,7 +54,7 @@ func Requested(ctx context.Context, folder, cell string) ([]replay.Request, func
 		if s.Content.Kind == content.Tiles {
 			// The table does not list a viewport's tiles, but the seed gives them again.
 			if viewers[request.Client] == nil {
-				viewers[request.Client] = run.Workload.Viewer(trace.Clients[request.Client])
+				viewers[request.Client] = run.Workload.Viewer(strings.ToLower(trace.Clients[request.Client]))
 			}
 			if tiles := viewers[request.Client].Next().Tiles; tiles != nil {
 				items = tiles
@@ -64,14 +69,33 @@ func Requested(ctx context.Context, folder, cell string) ([]replay.Request, func
 	return requests, run.Setup.SizeOf, nil
 }
 
+// checkSaved refuses a requests.csv that is no longer the run's, as when a spreadsheet has cut it off at its last row,
+// or taken the point of 8.125 for a separator of thousands.
+func checkSaved(folder string, s *scenario.Scenario, trace *replay.Trace) error {
+	fault := &textfile.Error{File: filepath.Join(folder, result.RequestsFile), Fix: "use the file as the run wrote it"}
+	var summary result.Summary
+	text, _ := textfile.Read(filepath.Join(folder, result.SummaryFile), 256*unit.MiB) // a run that was killed has none
+	last, e := trace.Requests[len(trace.Requests)-1].Due, trace.Extent
+	switch {
+	case json.Unmarshal(text, &summary) == nil && summary.Requests.Issued != len(trace.Requests):
+		fault.Cause = fmt.Sprintf("it has %d requests, and %s counts %d", len(trace.Requests), result.SummaryFile, summary.Requests.Issued)
+	case last > 2*s.Duration+s.Workload.Timeout:
+		fault.Cause = fmt.Sprintf("a request is due at %s, in a run of %s", unit.FormatDuration(last), unit.FormatDuration(s.Duration))
+	case !s.Content.Contains(content.Item{Video: e.Video - 1, Segment: e.Segment - 1, Row: e.Row - 1, Column: e.Column - 1, Level: e.Level - 1}):
+		fault.Cause = "it asks for items that the catalogue lacks"
+	default:
+		return nil
+	}
+	return fault
+}
+
 // cellsOfRequests returns, by UE and sequence, the requests that came through a cell.
 func cellsOfRequests(path, cell string) (map[[2]string]string, error) {
 	cells := map[[2]string]string{}
-	text, err := textfile.Read(path, replay.MaxFileSize)
-	if err != nil || cell == "" {
-		return cells, err
+	if cell == "" {
+		return cells, nil
 	}
-	table, err := textfile.ParseTable(path, text)
+	table, err := textfile.OpenTable(path)
 	if err != nil {
 		return nil, err
 	}
@@ -83,7 +107,7 @@ func cellsOfRequests(path, cell string) (map[[2]string]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		if row.Fields[at["cell"]] == cell {
+		if strings.EqualFold(row.Fields[at["cell"]], cell) {
 			cells[[2]string{row.Fields[at["ue"]], row.Fields[at["sequence"]]}] = cell
 		}
 	}

@@ -20,6 +20,7 @@ import (
 	_ "golang.org/x/image/bmp"  // an input format
 	_ "golang.org/x/image/tiff" // an input format
 
+	"github.com/vremu/vremu/linkmodel/textfile"
 	"github.com/vremu/vremu/nodes/media"
 )
 
@@ -152,7 +153,7 @@ func (r synthReport) String() string {
 }
 
 func readSynthImage(path string) (image.Image, error) {
-	file, err := os.Open(path)
+	file, err := textfile.Open(path)
 	if err != nil {
 		return nil, err
 	}

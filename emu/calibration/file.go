@@ -50,6 +50,7 @@ func (p *Profile) JSON() ([]byte, error) {
 }
 
 func parse(name string, text []byte) (*Profile, error) {
+	text, _ = textfile.JSON(text)
 	fail := func(offset int64, cause string) error {
 		err := &textfile.Error{File: name, Cause: cause, Fix: "write a profile with vremu calibrate --out FILE"}
 		if offset > 0 {

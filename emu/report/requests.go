@@ -1,21 +1,18 @@
 package report
 
 import (
-	"bufio"
-	"encoding/csv"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"maps"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
+	"strings"
 
 	"github.com/vremu/vremu/emu/report/internal/chart"
 	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/linkmodel/textfile"
 )
 
 const (
@@ -64,6 +61,7 @@ type window struct {
 type digest struct {
 	budget, step float64
 	issued       int
+	sum          float64 // of MTP
 	all          histogram
 	outcomes     map[result.Outcome]*histogram
 	windows      []window
@@ -91,24 +89,35 @@ func (d *digest) top(bin int) float64 { return d.budget * math.Pow(10, float64(b
 
 func (d *digest) middle(window int) float64 { return (float64(window) + 0.5) * d.step }
 
-func (d *digest) add(dueText, status, outcome, mtpText string) error {
-	due, err := strconv.ParseFloat(dueText, 64)
-	if err != nil || !(due >= 0 && due < greatestMTP) {
-		return fmt.Errorf("due_ms %.30q is not a time", dueText)
+// requestColumns is where requests.csv has what a digest needs.
+type requestColumns struct{ due, status, outcome, mtp int }
+
+func milliseconds(row textfile.Row, column int) (float64, error) {
+	value, err := row.Number(column)
+	if err == nil && (value < 0 || value >= greatestMTP) {
+		err = row.FieldError(column, "is not a time", "")
+	}
+	return value, err
+}
+
+func (d *digest) add(row textfile.Row, at requestColumns) error {
+	due, err := milliseconds(row, at.due)
+	if err != nil {
+		return err
 	}
 	due /= 1000
 	w := &d.windows[int(min(due/d.step, float64(len(d.windows)-1)))]
 	d.issued++
 	w.issued++
-	switch result.Status(status) {
+	switch result.Status(strings.ToLower(row.Fields[at.status])) {
 	case result.Failed:
 		w.failed++
 	case result.Cancelled:
 		w.cancelled++
 	case result.Completed:
-		return d.complete(w, due, result.Outcome(outcome), mtpText)
+		return d.complete(w, due, row, at)
 	default:
-		return fmt.Errorf("unknown status %.30q", status)
+		return row.FieldError(at.status, "is no status", "")
 	}
 	if d.dots != nil {
 		d.lost = append(d.lost, due)
@@ -116,14 +125,16 @@ func (d *digest) add(dueText, status, outcome, mtpText string) error {
 	return nil
 }
 
-func (d *digest) complete(w *window, due float64, outcome result.Outcome, mtpText string) error {
-	mtp, err := strconv.ParseFloat(mtpText, 64)
-	if err != nil || !(mtp >= 0 && mtp < greatestMTP) {
-		return fmt.Errorf("mtp_ms %.30q is not a time", mtpText)
+func (d *digest) complete(w *window, due float64, row textfile.Row, at requestColumns) error {
+	mtp, err := milliseconds(row, at.mtp)
+	if err != nil {
+		return err
 	}
+	outcome := result.Outcome(strings.ToLower(row.Fields[at.outcome]))
 	if d.outcomes[outcome] == nil {
-		return fmt.Errorf("unknown outcome %.30q", outcome)
+		return row.FieldError(at.outcome, "is no outcome", "")
 	}
+	d.sum += mtp
 	if mtp <= d.budget {
 		w.within++
 	}
@@ -141,41 +152,50 @@ func (d *digest) complete(w *window, due float64, outcome result.Outcome, mtpTex
 
 // readRequests streams requests.csv. It refuses a table that is not the one that the summary describes.
 func readRequests(folder string, summary *result.Summary) (*digest, error) {
-	file, err := os.Open(filepath.Join(folder, result.RequestsFile))
-	if errors.Is(err, fs.ErrNotExist) {
+	d, path := newDigest(summary), filepath.Join(folder, result.RequestsFile)
+	table, err := textfile.OpenTable(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
 		return nil, errors.New("the folder has no " + result.RequestsFile)
-	} else if err != nil {
-		return nil, err
+	case summary.Requests.Issued == 0:
+		return d, nil
+	case err == nil:
+		err = d.addAll(table, summary.Requests.Issued+1)
 	}
-	defer file.Close()
-	rows := csv.NewReader(bufio.NewReaderSize(file, 1<<16))
-	rows.ReuseRecord = true
-	header, err := rows.Read()
+	if bad, ok := errors.AsType[*textfile.Error](err); ok {
+		bad.File = result.RequestsFile // the page is passed on, and the path is private
+	}
 	if err != nil {
-		return nil, fmt.Errorf("%s has no header: %w", result.RequestsFile, err)
-	}
-	var at [4]int
-	for i, name := range []string{"due_ms", "status", "outcome", "mtp_ms"} {
-		if at[i] = slices.Index(header, name); at[i] < 0 {
-			return nil, fmt.Errorf("%s has no column %s", result.RequestsFile, name)
-		}
-	}
-	d := newDigest(summary)
-	for d.issued <= summary.Requests.Issued {
-		row, err := rows.Read()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return nil, fmt.Errorf("%s: %w", result.RequestsFile, err)
-		}
-		if err := d.add(row[at[0]], row[at[1]], row[at[2]], row[at[3]]); err != nil {
-			line, _ := rows.FieldPos(0)
-			return nil, fmt.Errorf("%s:%d: %w", result.RequestsFile, line, err)
-		}
+		return nil, err
 	}
 	if counts := summary.Requests; d.issued != counts.Issued || d.all.count != counts.Completed {
 		return nil, fmt.Errorf("%s does not hold the %d requests, %d of them completed, that %s counts",
 			result.RequestsFile, counts.Issued, counts.Completed, result.SummaryFile)
 	}
+	// A spreadsheet may round a time a little. One of another land takes 8.125 for 8125.
+	if stated := summary.MTP; stated != nil && d.all.count > 0 {
+		if mean := d.sum / float64(d.all.count); math.Abs(mean-float64(stated.Mean)) > 0.005*mean+0.002 {
+			return nil, fmt.Errorf("the mean of mtp_ms is %.6g in %s and %.6g in %s: a spreadsheet may have changed the numbers",
+				mean, result.RequestsFile, stated.Mean, result.SummaryFile)
+		}
+	}
 	return d, nil
+}
+
+// addAll stops after most rows.
+func (d *digest) addAll(table *textfile.Table, most int) error {
+	at, err := textfile.Columns{"due": "due_ms", "status": "status", "outcome": "outcome", "mtp": "mtp_ms"}.Find(table)
+	if err != nil {
+		return err
+	}
+	columns := requestColumns{at["due"], at["status"], at["outcome"], at["mtp"]}
+	for row, err := range table.Rows() {
+		if err == nil {
+			err = d.add(row, columns)
+		}
+		if err != nil || d.issued == most {
+			return err
+		}
+	}
+	return nil
 }

@@ -218,9 +218,10 @@ func TestPageSaysWhatItCannotDraw(t *testing.T) {
 	for want, change := range map[string]func(string) string{
 		"the folder has no requests.csv": nil,
 		"does not hold the 5 requests":   func(s string) string { return s[:strings.LastIndex(s[:len(s)-1], "\n")] },
-		`requests.csv:2: mtp_ms "NaN"`:   func(s string) string { return strings.Replace(s, ",8.000", ",NaN", 1) },
-		"has no column due_ms":           func(s string) string { return strings.Replace(s, "due_ms", "due", 1) },
-		"has no header":                  func(string) string { return "" },
+		`requests.csv:2: column 20`:      func(s string) string { return strings.Replace(s, ",8.000", ",NaN", 1) },
+		`there is no column "due_ms"`:    func(s string) string { return strings.Replace(s, "due_ms", "due", 1) },
+		"a spreadsheet may have changed": func(s string) string { return strings.Replace(s, ",8.000", ",8000", 1) },
+		"the file is empty":              func(string) string { return "" },
 	} {
 		folder := savedRun(t, fiveRequests, nil)
 		must(t, os.Remove(filepath.Join(folder, result.ScenarioFile)))

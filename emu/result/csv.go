@@ -18,11 +18,14 @@ func textColumn(name string, measured bool, of func(*Record) string) column {
 	return column{name, measured, func(row []byte, r *Record) []byte {
 		text := CSVText(of(r))
 		if needsQuotes(text) {
-			text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+			text = `"` + withinQuotes.Replace(text) + `"`
 		}
 		return append(row, text...)
 	}}
 }
+
+// withinQuotes keeps each request on one line of valid text, which line-based tools and our own readers need.
+var withinQuotes = strings.NewReplacer(`"`, `""`, "\n", " ", "\r", " ", "\x00", " ")
 
 func needsQuotes(text string) bool {
 	for i := range len(text) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -41,7 +42,7 @@ func (w *Workload) loadReplay() error {
 		request.Order, w.replayed.used = place, place+1
 		ue := request.Client % len(w.turns)
 		if trace.Clients != nil {
-			if named, isUE := w.turns[trace.Clients[request.Client]]; isUE {
+			if named, isUE := w.turns[strings.ToLower(trace.Clients[request.Client])]; isUE {
 				ue = named
 			}
 		}

@@ -1,16 +1,26 @@
 package textfile
 
 import (
+	"fmt"
 	"iter"
 	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/vremu/vremu/linkmodel/unit"
 )
 
 // layoutLines is how many lines decide the layout of a table.
 const layoutLines = 40
+
+// maxLine keeps a file without line ends from becoming millions of fields.
+const maxLine = unit.MiB
+
+func tooLong(name string, line int) error {
+	return &Error{File: name, Line: line, Cause: fmt.Sprintf("the line is longer than the limit of %s", maxLine)}
+}
 
 type delimiter byte
 
@@ -43,11 +53,13 @@ func contentLines(text string) iter.Seq2[int, string] {
 	}
 }
 
-// spreadsheetError matches #N/A, #DIV/0! and their like, which stand for a value.
-var spreadsheetError = regexp.MustCompile(`^#(N/A|NAME\?|[A-Z/0]+!)`)
+// missingValue matches N/A, #DIV/0! and their like, which stand for a value.
+var missingValue = regexp.MustCompile(`^(#(N/A|NAME\?|[A-Z/0]+!)|(?i:n/?a|null|none)$)`)
 
+// isComment wants a space after // and %, with which a URL may start. It includes a Markdown fence.
 func isComment(line string) bool {
-	return strings.HasPrefix(line, "#") && !spreadsheetError.MatchString(line)
+	return strings.HasPrefix(line, "#") && !missingValue.MatchString(line) ||
+		strings.HasPrefix(line, "// ") || strings.HasPrefix(line, "% ") || strings.HasPrefix(line, "```")
 }
 
 // startsComment tells a comment after a row from a field such as "#3".
@@ -114,6 +126,9 @@ func (t *Table) findLayout() error {
 	var numbers []int
 	var lines []string
 	for number, line := range contentLines(t.text) {
+		if len(line) > int(maxLine) {
+			return tooLong(t.Name, number)
+		}
 		if numbers, lines = append(numbers, number), append(lines, line); len(lines) == layoutLines {
 			break
 		}
@@ -124,24 +139,15 @@ func (t *Table) findLayout() error {
 	t.delimiter = findDelimiter(lines)
 	rows := make([][]string, len(lines))
 	for i, line := range lines {
-		fields, _ := t.delimiter.split(nil, line)
-		rows[i] = withoutPadding(fields)
+		rows[i] = t.delimiter.fields(line)
 	}
 	first := firstRow(rows)
 	if first == len(rows) {
 		return &Error{File: t.Name, Line: numbers[0], Cause: "the file has a heading but no rows"}
 	}
 	t.firstLine, t.Width = numbers[first], max(usualWidth(rows[first:]), 1)
-	// The header is the last line above the rows that could name their columns.
-	for _, names := range slices.Backward(rows[:first]) {
-		if t.delimiter == spaces {
-			names = joinUnits(names)
-		}
-		if len(names) == t.Width || t.delimiter != spaces && len(names) > 1 {
-			t.Header, t.Width = names, len(names)
-			break
-		}
-	}
+	t.numbered = len(rows[first]) > 0 && looksNumeric(rows[first][0])
+	t.findHeader(lines[:first])
 	return nil
 }
 
@@ -161,7 +167,7 @@ func findDelimiter(lines []string) delimiter {
 	numeric := func(fields []string) bool { return len(fields) > 1 && countNumbers(fields) == len(fields) }
 	aligned := most(spaces, numeric)
 	switch {
-	case most(semicolon, several):
+	case most(semicolon, several) && (most(semicolon, numeric) || !commasThroughout(lines)):
 		return semicolon
 	case most(comma, numeric) && !aligned:
 		return comma
@@ -181,6 +187,15 @@ func findDelimiter(lines []string) delimiter {
 	return spaces
 }
 
+// commasThroughout reports whether commas part every line alike, so that semicolons in later lines are text.
+func commasThroughout(lines []string) bool {
+	header, _ := comma.split(nil, lines[0])
+	return len(header) > 2 && !strings.Contains(lines[0], ";") && !slices.ContainsFunc(lines, func(line string) bool {
+		fields, _ := comma.split(nil, line)
+		return len(fields) != len(header)
+	})
+}
+
 // spacedNumbers reports whether a line is all numbers, parted by anything but single tabs.
 func spacedNumbers(line string) bool {
 	words := strings.Fields(line)
@@ -194,6 +209,11 @@ func firstRow(rows [][]string) int {
 	header := 0 // the width of the widest line of words so far
 	first := slices.IndexFunc(rows, func(fields []string) bool {
 		numbers := countNumbers(fields)
+		if header > 1 && areUnits(fields) {
+			return false
+		} else if len(fields) == 1 && missingValue.MatchString(fields[0]) {
+			return true
+		}
 		if numbers == 0 {
 			header = max(header, len(fields))
 		} else if numbers >= 3 && header >= len(fields) {
@@ -221,16 +241,4 @@ func usualWidth(rows [][]string) (width int) {
 		}
 	}
 	return width
-}
-
-// joinUnits keeps "time (s)" as one name in a header that is separated by spaces.
-func joinUnits(words []string) (names []string) {
-	for _, word := range words {
-		if len(names) > 0 && (strings.HasPrefix(word, "(") || strings.HasPrefix(word, "[")) {
-			names[len(names)-1] += " " + word
-		} else {
-			names = append(names, word)
-		}
-	}
-	return names
 }

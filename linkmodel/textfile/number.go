@@ -6,17 +6,28 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 var (
 	commaGroups = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$`)
 	pointGroups = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?$`)
+	// Spaces and apostrophes never mark decimals.
+	otherGroups = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}([\x{a0}\x{202f}\x{2009}'’]\d{3})+([.,]\d+)?$`)
 )
 
 // readings returns a field's value if the point is the decimal mark, and if the comma is. The other mark may group
 // thousands. A reading that is impossible is NaN.
 func readings(field string) (withPoint, withComma float64) {
 	field = strings.Replace(field, "−", "-", 1)
+	if otherGroups.MatchString(field) {
+		field = strings.Map(func(char rune) rune {
+			if char == '\'' || char > unicode.MaxASCII {
+				return -1
+			}
+			return char
+		}, field)
+	}
 	point, other := field, strings.Replace(field, ",", ".", 1)
 	if commaGroups.MatchString(field) {
 		point = strings.ReplaceAll(field, ",", "")
@@ -57,13 +68,16 @@ func countNumbers(fields []string) (count int) {
 }
 
 // decimalMarks says which marks a table uses in numbers that can be read in only one way.
-type decimalMarks struct{ point, comma bool }
+type decimalMarks struct {
+	point, comma bool
+	sure         bool // that 1.234 is a decimal, if there is no decimal comma
+}
 
 func (t *Table) findMarks() (marks decimalMarks) {
-	if !strings.Contains(t.text, ",") || t.delimiter == comma && !strings.Contains(t.text, `"`) {
-		return decimalMarks{point: true}
+	if t.delimiter != semicolon && !strings.Contains(t.text, ",") || t.delimiter == comma && !strings.Contains(t.text, `"`) {
+		return decimalMarks{point: true, sure: true}
 	}
-	for row, err := range t.Rows() {
+	for row, err := range t.rowsIn(t.start) {
 		if err != nil {
 			break // whoever reads that far is told
 		}
@@ -75,6 +89,8 @@ func (t *Table) findMarks() (marks decimalMarks) {
 			}
 		}
 	}
+	// Semicolons come from lands of the decimal comma. Elsewhere a point needs no evidence.
+	marks.sure = marks.point || t.delimiter != semicolon
 	return marks
 }
 
@@ -86,7 +102,7 @@ func (r Row) Number(column int) (float64, error) {
 	}
 	field := r.Fields[column]
 	mayGroup := len(field) > 4 && field[len(field)-4] == '.'
-	if value := decimal(field); !math.IsNaN(value) && (!mayGroup || !r.table.marks().comma) {
+	if value := decimal(field); !math.IsNaN(value) && (!mayGroup || !r.table.marks().comma && r.table.marks().sure) {
 		return value, nil
 	}
 	withPoint, withComma := readings(field)
@@ -103,7 +119,7 @@ func (r Row) Number(column int) (float64, error) {
 	switch marks, hasComma := r.table.marks(), strings.Contains(field, ","); {
 	case marks.comma && !marks.point && hasComma:
 		return withComma, nil
-	case !marks.comma && (marks.point || !hasComma):
+	case !marks.comma && (marks.point || !hasComma && marks.sure):
 		return withPoint, nil
 	}
 	return 0, r.FieldError(column, "is ambiguous: its separator may mark decimals or thousands",

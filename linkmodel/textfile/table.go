@@ -1,12 +1,11 @@
 package textfile
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
-	"slices"
 	"strings"
 	"sync"
-	"unicode"
 )
 
 // Table is delimited text: rows of fields between commas, semicolons, tabs or spaces. Blank lines, rows of empty
@@ -16,13 +15,21 @@ type Table struct {
 	Name string
 	// Header holds the names of the columns as written. It is nil if the file has none.
 	Header []string
+	// Units has an entry for each name in Header: what a row of units below the names says, or "".
+	Units []string
+	// Commented means that Header comes from a comment, whose words may only happen to be as many as the columns.
+	Commented bool
+	// Preamble is all the text above the first row.
+	Preamble string
 	// Width is the number of fields in every row.
 	Width int
 	// Ragged may be set before rows are read. It lets each have as many fields as it holds.
 	Ragged bool
 
-	text      string
-	firstLine int // of the first row
+	text      string // all of it, or the first block
+	blocks    iter.Seq2[string, error]
+	firstLine int  // of the first row
+	numbered  bool // the first row starts with a number
 	delimiter delimiter
 	marks     func() decimalMarks
 }
@@ -31,36 +38,30 @@ type Table struct {
 // there is no row. Faults in rows are found by [Table.Rows].
 func ParseTable(name string, text []byte) (*Table, error) {
 	t := &Table{Name: name, text: string(text)}
-	t.marks = sync.OnceValue(t.findMarks)
+	t.blocks, t.marks = t.start, sync.OnceValue(t.findMarks)
 	if err := t.findLayout(); err != nil {
 		return nil, err
 	}
 	return t, nil
 }
 
-// Column returns the index of the first of the names that the header has, or -1. Only letters and digits count, and
-// not their case: "cal. yaw" matches "Cal_Yaw".
-func (t *Table) Column(names ...string) int {
-	for _, name := range names {
-		if index := slices.IndexFunc(t.Header, sameName(name)); index >= 0 {
-			return index
-		}
+// OpenTable is [ParseTable] for a file of any size, which [Table.Rows] reads again each time, a block at a time.
+// The first block alone shows the layout and the decimal mark.
+func OpenTable(path string) (t *Table, err error) {
+	var parseErr error
+	err = eachBlock(path, func(text string) bool {
+		t, parseErr = ParseTable(path, []byte(text))
+		return false
+	})
+	if err = cmp.Or(err, parseErr); err != nil {
+		return nil, err
 	}
-	return -1
+	t.blocks = blocks(path)
+	return t, nil
 }
 
-func sameName(name string) func(string) bool {
-	essence := func(text string) string {
-		return strings.Map(func(char rune) rune {
-			if unicode.IsLetter(char) || unicode.IsDigit(char) {
-				return unicode.ToLower(char)
-			}
-			return -1
-		}, text)
-	}
-	want := essence(name)
-	return func(other string) bool { return want != "" && essence(other) == want }
-}
+// start yields the text that is held.
+func (t *Table) start(yield func(string, error) bool) { yield(t.text, nil) }
 
 // Row is one line of a table.
 type Row struct {
@@ -73,30 +74,61 @@ type Row struct {
 }
 
 // Rows yields each row, and ends with an error at one that is malformed. It keeps no row, and can be run many times.
-func (t *Table) Rows() iter.Seq2[Row, error] {
+func (t *Table) Rows() iter.Seq2[Row, error] { return t.rowsIn(t.blocks) }
+
+func (t *Table) rowsIn(blocks iter.Seq2[string, error]) iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
-		row := Row{table: t}
-		for number, line := range contentLines(t.text) {
-			if number < t.firstLine {
-				continue
-			}
-			var closed bool
-			row.Line = number
-			row.Fields, closed = t.delimiter.split(row.Fields[:0], line)
-			width := t.Width
-			if t.Ragged {
-				width = len(withoutPadding(row.Fields))
-			}
-			if err := t.checkShape(row, closed); err != nil {
-				yield(Row{Line: number, table: t}, err)
+		row, linesBefore := Row{table: t}, 0
+		for text, err := range blocks {
+			if err != nil {
+				yield(Row{table: t}, err)
 				return
 			}
-			row.Fields = row.Fields[:width]
-			if !yield(row, nil) {
-				return
+			for number, line := range contentLines(text) {
+				if row.Line = linesBefore + number; row.Line < t.firstLine {
+					continue
+				}
+				if err := row.fill(line); err != nil {
+					yield(Row{Line: row.Line, table: t}, err)
+					return
+				}
+				if !yield(row, nil) {
+					return
+				}
 			}
+			linesBefore += strings.Count(text, "\n")
 		}
 	}
+}
+
+func (r *Row) fill(line string) error {
+	t := r.table
+	if len(line) > int(maxLine) {
+		return tooLong(t.Name, r.Line)
+	}
+	var closed bool
+	r.Fields, closed = t.delimiter.split(r.Fields[:0], line)
+	if err := t.checkShape(*r, closed); err != nil {
+		return err
+	}
+	if t.Ragged {
+		r.Fields = withoutPadding(r.Fields)
+	} else {
+		r.Fields = r.Fields[:t.Width]
+	}
+	return nil
+}
+
+// isSummary recognises the first field of a row that a spreadsheet's user added below the others.
+func isSummary(field string) bool {
+	if field == "" || field[0] <= '9' {
+		return false
+	}
+	switch strings.ToLower(strings.TrimSuffix(field, ":")) {
+	case "total", "totals", "grand total", "sum", "average", "mean":
+		return true
+	}
+	return false
 }
 
 func (t *Table) checkShape(row Row, closed bool) error {
@@ -104,6 +136,8 @@ func (t *Table) checkShape(row Row, closed bool) error {
 	switch {
 	case !closed:
 		return row.Error("a quote is not closed at the end of its field", `write a quote within quotes as "", on one line`)
+	case t.numbered && isSummary(row.Fields[0]):
+		return row.FieldError(0, "starts a row that sums up the others", "remove it")
 	case t.Ragged:
 	case len(row.Fields) < t.Width:
 		return row.Error(fmt.Sprintf("the row has %d of the table's %d fields", len(row.Fields), t.Width),

@@ -1,9 +1,11 @@
 package textfile
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 )
@@ -49,7 +51,13 @@ var goodTables = map[string]string{
 	"1;\n2;":                                        "[1][2]",
 	"1;1,234\n2;0,5":                                "[1 1.234][2 0.5]",
 	"1;1,234\n2;0.5":                                "[1 1234][2 0.5]",
-	"1;1.234\n2;5":                                  "[1 1.234][2 5]",
+	"1;1.234\n2;0.5":                                "[1 1.234][2 0.5]",
+	"1 1.234\n2 5":                                  "[1 1.234][2 5]",
+	"1;1\u00a0234,5\n2;1'000":                       "[1 1234.5][2 1000]",
+	"t,v\nms,-\n0,1.5\n1,-2.25":                     "t|v" + twoRows,
+	"# t v\n0 1.5\n1 -2.25":                         "t|v" + twoRows,
+	"t_s,v\n0 1.5\n1 -2.25":                         "t_s|v" + twoRows,
+	"```\n0 1.5\n% a\n// b\n1 -2.25\n```":           twoRows,
 	"1;1.234,5\n2;1e3":                              "[1 1234.5][2 1000]",
 	"A title, with a comma\nt;v\n0;1,5\n1;-2,25\n;": "t|v" + twoRows,
 }
@@ -72,6 +80,10 @@ var badTables = map[string]string{
 	"0,oops\n1,2\n2,3":     `f:1: column 2: "oops"`,
 	"oops,1\n1,2\n2,3":     `f:1: column 1: "oops"`,
 	"0,1\n#DIV/0!,2\n2,3":  `f:2: column 1: "#DIV/0!"`,
+	"1;1.234\n2;5":         `f:1: column 2: "1.234" is ambiguous`,
+	"1.234.567;1.234\n2;5": `f:1: column 2: "1.234" is ambiguous`,
+	"n/a\n1\n2":            `f:1: column 1: "n/a"`,
+	"0,1\n1,2\nTotal,3":    `f:3: column 1: "Total" starts a row that sums up`,
 	"0,1e999":              "not a finite number",
 	"0,0x1p2":              "not a finite number",
 	"t,v\n0,\n1,2\n2,3":    "f:2: column 2 (\"v\"): \"\" is empty",
@@ -132,6 +144,51 @@ func TestRowsAreNotHeld(t *testing.T) {
 	})
 	if sum != 625 || allocations > 20 {
 		t.Errorf("sum %v with %v allocations", sum, allocations)
+	}
+}
+
+func TestSemicolonsInTextAreNoSeparators(t *testing.T) {
+	table, err := ParseTable("f", []byte("t,id,why\n0,a,late; retry\n1,b,late; retry\n"))
+	if err != nil || table.Column("why") != 2 {
+		t.Errorf("got %+v, %v", table, err)
+	}
+}
+
+func TestALongLineIsRefused(t *testing.T) {
+	long := strings.Repeat("1,", int(maxLine))
+	for text, want := range map[string]string{long: "f:1: ", strings.Repeat("1,2\n", 50) + long: "f:51: "} {
+		if _, err := numbersOf(text); err == nil || err.Error() != want+"the line is longer than the limit of 1MiB" {
+			t.Errorf("got %.100v", err)
+		}
+	}
+}
+
+// A seeded property: however a table is saved, it holds the same numbers.
+func TestSavingChangesNoNumber(t *testing.T) {
+	draws := rand.New(rand.NewPCG(1, 2))
+	pick := func(choices ...string) string { return choices[draws.IntN(len(choices))] }
+	for range 500 {
+		separator, mark, end := pick(",", ";", "\t", " "), ".", pick("\n", "\r\n", "\r")
+		if separator != "," {
+			mark = pick(".", ",")
+		}
+		width, quote := 2+draws.IntN(4), pick("", `"`)
+		names := []string{"one", "two", "three", "four", "five"}[:width]
+		text, want := pick("", "Drive"+end, "# a, b; c"+end)+strings.Join(names, separator)+end, strings.Join(names, "|")
+		for range 2 + draws.IntN(5) {
+			var values []float64
+			var fields []string
+			for range width {
+				value := float64(draws.IntN(2_000_000)-1000) / 100
+				values, fields = append(values, value), append(fields, quote+strings.Replace(fmt.Sprintf("%.2f", value), ".", mark, 1)+quote)
+			}
+			text, want = text+strings.Join(fields, separator)+end+pick("", "", end, "# note"+end), want+fmt.Sprint(values)
+		}
+		saved := pick(text, "\uFEFF"+text, inUTF16(binary.LittleEndian, "\uFEFF"+text), inUTF16(binary.BigEndian, text))
+		decoded, err := Decode("f", []byte(saved), 10_000)
+		if got, tableErr := numbersOf(string(decoded)); got != want || err != nil || tableErr != nil {
+			t.Fatalf("%q: got %q, %v, %v; want %q", text, got, err, tableErr, want)
+		}
 	}
 }
 

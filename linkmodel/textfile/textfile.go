@@ -5,11 +5,7 @@ package textfile
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
 	"fmt"
-	"io"
-	"io/fs"
-	"os"
 	"unicode/utf16"
 	"unicode/utf8"
 
@@ -39,60 +35,77 @@ func (e *Error) Error() string {
 
 func (e *Error) Unwrap() error { return e.Err }
 
-// Read returns the text of a file or pipe as [Decode] does. It stops reading once it is past limit.
-func Read(path string, limit unit.Size) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, unreadable(path, err)
-	}
-	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, int64(limit)+1))
-	if err != nil {
-		return nil, unreadable(path, err)
-	}
-	return Decode(path, data, limit)
-}
-
-func unreadable(path string, err error) error {
-	cause := err
-	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
-		cause = pathError.Err
-	}
-	return &Error{File: path, Cause: cause.Error(), Err: err}
-}
-
 const saveAsUTF8 = "save it as UTF-8 text"
 
 // Decode turns UTF-8 or UTF-16 of at most limit bytes into UTF-8 with no byte-order mark and with \n for every
 // kind of line end. It guesses no code page. The name is for errors; data is left as it is.
 func Decode(name string, data []byte, limit unit.Size) ([]byte, error) {
 	if unit.Size(len(data)) > limit {
-		return nil, &Error{File: name, Cause: fmt.Sprintf("the file is larger than the limit of %s", limit)}
+		return nil, tooLarge(name, limit)
 	}
-	if format := otherFormat(data); format != "" {
+	d, err := newDecoder(name, data)
+	if err != nil {
+		return nil, err
+	}
+	return d.decode(data)
+}
+
+func tooLarge(name string, limit unit.Size) error {
+	return &Error{File: name, Cause: fmt.Sprintf("the file is larger than the limit of %s", limit)}
+}
+
+// decoder takes a file in pieces that end where lines do.
+type decoder struct {
+	name  string
+	order binary.ByteOrder // nil for UTF-8
+	lines int              // in the pieces so far
+}
+
+func newDecoder(name string, start []byte) (*decoder, error) {
+	if format := otherFormat(start); format != "" {
 		return nil, &Error{File: name, Cause: "the file is " + format, Fix: saveAsUTF8}
 	}
-	if order := utf16Order(data); order != nil {
+	return &decoder{name: name, order: utf16Order(start)}, nil
+}
+
+// decode may return a part of data itself.
+func (d *decoder) decode(data []byte) ([]byte, error) {
+	if d.order != nil {
 		var ok bool
-		if data, ok = fromUTF16(data, order); !ok {
-			return nil, &Error{File: name, Cause: "the file starts as UTF-16 but is cut short or damaged", Fix: saveAsUTF8}
+		if data, ok = fromUTF16(data, d.order); !ok {
+			return nil, &Error{File: d.name, Cause: "the file starts as UTF-16 but is cut short or damaged", Fix: saveAsUTF8}
 		}
 	}
 	data = bytes.TrimLeft(data, "\uFEFF")
 	for _, lineEnd := range []string{"\r\r\n", "\r\n", "\r"} { // the first is CRLF that was converted twice
-		data = bytes.ReplaceAll(data, []byte(lineEnd), []byte("\n"))
+		if bytes.Contains(data, []byte(lineEnd)) {
+			data = bytes.ReplaceAll(data, []byte(lineEnd), []byte("\n"))
+		}
 	}
-	number := 0
 	for line := range bytes.Lines(data) {
-		number++
+		d.lines++
 		switch {
 		case bytes.IndexByte(line, 0) >= 0:
-			return nil, &Error{File: name, Line: number, Cause: "the file holds binary data", Fix: saveAsUTF8}
+			return nil, &Error{File: d.name, Line: d.lines, Cause: "the file holds binary data", Fix: saveAsUTF8}
 		case !utf8.Valid(line):
-			return nil, &Error{File: name, Line: number, Cause: "the encoding is neither UTF-8 nor UTF-16", Fix: saveAsUTF8}
+			return nil, &Error{File: d.name, Line: d.lines, Cause: "the encoding is neither UTF-8 nor UTF-16", Fix: saveAsUTF8}
 		}
 	}
 	return data, nil
+}
+
+// wholeLines returns the length of data up to the end of its last line that is sure to be complete, or 0.
+func (d *decoder) wholeLines(data []byte) int {
+	size, at := 1, func(offset int) uint16 { return uint16(data[offset]) }
+	if d.order != nil {
+		size, at = 2, func(offset int) uint16 { return d.order.Uint16(data[offset:]) }
+	}
+	for end := len(data) - len(data)%size - size; end > 0; end -= size {
+		if last := at(end - size); last == '\n' || last == '\r' && at(end) != '\r' && at(end) != '\n' {
+			return end
+		}
+	}
+	return 0
 }
 
 func otherFormat(data []byte) string {
@@ -100,6 +113,9 @@ func otherFormat(data []byte) string {
 		{"\xff\xfe\x00\x00", "UTF-32"},
 		{"\x00\x00\xfe\xff", "UTF-32"},
 		{"\x1f\x8b", "compressed with gzip"},
+		{"\x28\xb5\x2f\xfd", "compressed with zstd"},
+		{"\xfd7zXZ", "compressed with xz"},
+		{"\xd0\xcf\x11\xe0", "an office document"},
 		{"PK\x03\x04", "a zip archive or an office document"},
 		{`{\rtf`, "rich text"},
 	} {

@@ -1,6 +1,7 @@
 package textfile
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"io/fs"
@@ -9,6 +10,7 @@ import (
 	"strings"
 	"testing"
 	"unicode/utf16"
+	"unicode/utf8"
 )
 
 func inUTF16(order binary.AppendByteOrder, text string) string {
@@ -71,5 +73,27 @@ func TestRead(t *testing.T) {
 	}
 	if _, err := Read(filepath.Dir(path), 3); err == nil || !strings.Contains(err.Error(), "is a directory") {
 		t.Errorf("a folder gave %v", err)
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	for _, seed := range []string{"a\r\nb", "\xff\xfea\x00\r\x00", "\x00a\x00b\xd8\x00", "\uFEFFTitle\n[{}\n// c\n]"} {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		text, err := Decode("f", data, 1000)
+		bare, _ := JSON(text)
+		if err == nil && (!utf8.Valid(text) || bytes.ContainsAny(text, "\r\x00") || bytes.Count(bare, []byte("\n")) != bytes.Count(text, []byte("\n"))) {
+			t.Errorf("got %q, and as JSON %q", text, bare)
+		}
+	})
+}
+
+func TestJSONLosesTitlesAndComments(t *testing.T) {
+	if got, found := JSON([]byte("[Drive 3]\n[\n  // one\n{\"a\": \"#\"}\n# end\n]")); !found || string(got) != "\n[\n\n{\"a\": \"#\"}\n\n]" {
+		t.Errorf("got %q", got)
+	}
+	if _, found := JSON([]byte("[Drive 3]\n0 1")); found {
+		t.Error("a table was taken for JSON")
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
-	"regexp"
 	"time"
 
 	"github.com/vremu/vremu/linkmodel"
@@ -61,11 +60,8 @@ func (t *Trace) warn(format string, values ...any) {
 	t.Warnings = append(t.Warnings, fmt.Sprintf(format, values...))
 }
 
-// jsonLine finds JSON below a comment too, so that the error is about that.
-var jsonLine = regexp.MustCompile(`(?m)^\s*(\{|\[\s*([{\]]|$))`)
-
 func parse(name string, text []byte) (*Trace, error) {
-	if jsonLine.Match(text[:min(len(text), 4096)]) {
+	if text, found := textfile.JSON(text); found {
 		return parseSabre(name, text)
 	}
 	table, err := textfile.ParseTable(name, text)

@@ -4,7 +4,6 @@ package trace
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -65,65 +64,6 @@ func (s samples) trace(format Format, reading string) *Trace {
 	return t
 }
 
-var (
-	timeName     = regexp.MustCompile(`(?i)time|^(t|s|ms|sec|seconds)($|[^a-z/])`)
-	rateName     = regexp.MustCompile(`(?i)rate|throughput|bandwidth|capacity|[kmg]?bps|bit/?s`)
-	timeUnitName = regexp.MustCompile(`(?i)(?:^|[^a-z]|time|stamp)(ns|us|µs|ms|msec|millis|milliseconds|min|minutes)(?:$|[^a-z])`)
-	rateUnitName = regexp.MustCompile(`(?:^|[^A-Za-z])([kKmMgG]?i?)((?i:bytes?|bits?|b))(?i:ps|/s(?:ec)?|_s|_per_s(?:ec|econd)?)?(?:$|[^A-Za-z])`)
-
-	timeUnits = map[string]time.Duration{
-		"ns": time.Nanosecond, "us": time.Microsecond, "µs": time.Microsecond, "min": time.Minute, "minutes": time.Minute,
-		"ms": time.Millisecond, "msec": time.Millisecond, "millis": time.Millisecond, "milliseconds": time.Millisecond,
-	}
-	ratePrefixes = map[string]unit.Rate{"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "ki": 1 << 10, "mi": 1 << 20, "gi": 1 << 30}
-)
-
-// layout is where a table has its time and its rate, and their units.
-type layout struct {
-	time, rate int
-	step       time.Duration
-	scale      unit.Rate
-}
-
-// layoutOf takes seconds and then Mbit/s, unless the header says otherwise.
-func layoutOf(table *textfile.Table) (layout, error) {
-	l := layout{time: 0, rate: 1, step: time.Second, scale: unit.MbitPerSecond}
-	if table.Header == nil {
-		return l, nil
-	}
-	if table.Width > 2 {
-		l.time, l.rate = onlyMatch(table.Header, timeName), onlyMatch(table.Header, rateName)
-	} else if onlyMatch(table.Header, timeName) == 1 {
-		l.time, l.rate = 1, 0
-	}
-	if match := timeUnitName.FindStringSubmatch(table.Header[l.time]); match != nil {
-		l.step = timeUnits[strings.ToLower(match[1])]
-	}
-	name := table.Header[l.rate]
-	if match := rateUnitName.FindStringSubmatch(name); match != nil {
-		l.scale = ratePrefixes[strings.ToLower(match[1])]
-		if l.scale == 0 || match[2] == "B" && name == strings.ToUpper(name) && !strings.Contains(name, "B/") {
-			return l, &textfile.Error{
-				File: table.Name, Cause: fmt.Sprintf("the unit of the column %.40q could be bits or bytes", name),
-				Fix: "write it as in Mbit/s or MB/s",
-			}
-		}
-		if match[2] == "B" || strings.HasPrefix(strings.ToLower(match[2]), "byte") {
-			l.scale *= 8
-		}
-	}
-	return l, nil
-}
-
-// onlyMatch returns the index of the one name that matches, or -1.
-func onlyMatch(names []string, pattern *regexp.Regexp) int {
-	index := slices.IndexFunc(names, pattern.MatchString)
-	if slices.ContainsFunc(names[index+1:], pattern.MatchString) {
-		return -1
-	}
-	return index
-}
-
 func parseColumns(table *textfile.Table) (*Trace, error) {
 	l, err := layoutOf(table)
 	if err != nil {
@@ -152,6 +92,9 @@ func parseColumns(table *textfile.Table) (*Trace, error) {
 	}
 	t := series.trace(Columns, fmt.Sprintf("column %d is time in units of %s and column %d is rate in units of %v",
 		l.time+1, unit.FormatDuration(l.step), l.rate+1, l.scale))
+	if l.doubt != "" {
+		t.warn("the text above the rows has the unit %.20q, which is not used; name units in a header, as in time_ms,kbps", l.doubt)
+	}
 	if step := t.Duration / time.Duration(max(len(series), 1)); step >= 100*time.Second && len(series) > 10 {
 		t.warn("rows are %v apart; if the times are milliseconds, add the header time_ms", step.Round(time.Second))
 	}

@@ -109,7 +109,7 @@ var refusals = map[string]string{
 	"1 2 3\n4 5 6":            "no known link trace",
 	"[\n{\"duration_ms\":1}]": "trace:2: entry 1 needs",
 	"[\n\n{]":                 "trace:3: the JSON is malformed",
-	"# note\n[\n]":            "trace:1: the JSON is malformed",
+	"# note\n[\n}":            "trace:3: the JSON is malformed",
 	"[]":                      "lasts no time",
 }
 

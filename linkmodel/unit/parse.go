@@ -80,7 +80,10 @@ func cutPrefix(symbol string) (prefix string, factor int64, rest string) {
 
 var timeUnits = map[string]time.Duration{
 	"ns": time.Nanosecond, "us": time.Microsecond, "µs": time.Microsecond, "μs": time.Microsecond,
-	"usec": time.Microsecond, "ms": time.Millisecond, "msec": time.Millisecond,
+	"usec": time.Microsecond, "ms": time.Millisecond, "msec": time.Millisecond, "nsec": time.Nanosecond,
+	"nanosecond": time.Nanosecond, "nanoseconds": time.Nanosecond, "nanos": time.Nanosecond,
+	"microsecond": time.Microsecond, "microseconds": time.Microsecond, "micros": time.Microsecond, "usecs": time.Microsecond,
+	"millisecond": time.Millisecond, "milliseconds": time.Millisecond, "millis": time.Millisecond, "msecs": time.Millisecond,
 	"s": time.Second, "sec": time.Second, "secs": time.Second, "second": time.Second, "seconds": time.Second,
 	"min": time.Minute, "mins": time.Minute, "minute": time.Minute, "minutes": time.Minute,
 	"h": time.Hour, "hour": time.Hour, "hours": time.Hour, "d": day, "day": day, "days": day,

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/vremu/vremu/linkmodel/textfile"
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/media/internal/codec"
@@ -64,13 +65,14 @@ type storedSize struct {
 // ReadSource reads and checks the manifest of a folder that [Ingest] wrote, and nothing else.
 func ReadSource(folder string) (SourceInfo, error) {
 	path := filepath.Join(folder, manifestName)
-	data, err := readFile(path, maxManifestSize)
+	data, err := textfile.Read(path, maxManifestSize)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return SourceInfo{}, fmt.Errorf("%s does not exist: name a folder that vremu ingest has finished writing", path)
 	case err != nil:
 		return SourceInfo{}, err
 	}
+	data, _ = textfile.JSON(data)
 	var m manifest
 	err = json.Unmarshal(data, &m)
 	info := SourceInfo{
@@ -234,7 +236,7 @@ func readMaster(folder string, segment int) (*image.YCbCr, error) {
 }
 
 func readFrame(path string, id container.Identity, parse func([]byte) (container.Frame, error)) (container.Frame, error) {
-	data, err := readFile(path, maxFileSize)
+	data, err := readFile(path)
 	if err != nil {
 		return container.Frame{}, err
 	}
@@ -248,15 +250,15 @@ func readFrame(path string, id container.Identity, parse func([]byte) (container
 	return frame, nil
 }
 
-func readFile(path string, limit unit.Size) ([]byte, error) {
+func readFile(path string) ([]byte, error) {
 	stat, err := os.Stat(path)
 	switch {
 	case err != nil:
 		return nil, err
 	case !stat.Mode().IsRegular():
 		return nil, fmt.Errorf("%s is no regular file", path)
-	case unit.Size(stat.Size()) > limit:
-		return nil, fmt.Errorf("%s is above the limit of %s", path, limit)
+	case unit.Size(stat.Size()) > maxFileSize:
+		return nil, fmt.Errorf("%s is above the limit of %s", path, maxFileSize)
 	}
 	return os.ReadFile(path)
 }

@@ -54,7 +54,7 @@ var headed = []struct {
 
 // recognise looks only at the start of the text. A mapping overrides what it would find.
 func recognise(name string, text []byte, columns *mapping) (source, error) {
-	if isSabre(text) && columns == nil {
+	if text, found := textfile.JSON(text); found && isSabre(text) && columns == nil {
 		return source{Sabre360, quaternionAxes + ".", func(r *recording) error { return readSabre(text, r) }}, nil
 	}
 	table, err := textfile.ParseTable(name, text)
@@ -77,7 +77,7 @@ func recognise(name string, text []byte, columns *mapping) (source, error) {
 		return columns.source(table)
 	}
 	// Under a header, the same numbers as those of a format without one may be in another order.
-	if table.Header != nil {
+	if table.Header != nil && !table.Commented {
 		return source{}, unrecognised(table)
 	}
 	return recogniseNumbers(table)
@@ -117,6 +117,9 @@ func recogniseNumbers(table *textfile.Table) (source, error) {
 			break
 		}
 		values, err := numbers(row, nil)
+		if tried == 1 && len(row.Fields) > 8 { // too wide for any format but vidstr
+			damage = err
+		}
 		if tried == 1 && isTimeline(values) {
 			return source{
 				VidStr, "Each viewer is a line of pitch (up), then one of yaw (right), in radians; there is no roll.",

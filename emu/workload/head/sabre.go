@@ -11,7 +11,7 @@ import (
 )
 
 func isSabre(text []byte) bool {
-	start := bytes.ToLower(bytes.TrimSpace(text[:min(len(text), 4096)]))
+	start := bytes.ToLower(bytes.TrimSpace(text[:min(len(text), 8192)]))
 	return bytes.HasPrefix(start, []byte("[")) && bytes.Contains(start, []byte(`"quaternion"`))
 }
 

@@ -2,9 +2,11 @@
 package replay
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -14,8 +16,12 @@ import (
 	"github.com/vremu/vremu/nodes/content"
 )
 
-// MaxFileSize is the largest file that Read takes.
-const MaxFileSize = unit.GiB
+// The limits on a trace, which docs/files.md states.
+const (
+	// MaxFileSize is the largest file that Read takes.
+	MaxFileSize = unit.GiB
+	maxLines    = 20_000_000 // bounds the memory at a few GB
+)
 
 // Request is one row of a trace.
 type Request struct {
@@ -45,6 +51,9 @@ var (
 	names      = append([]string{"time_s", "time_ms", "time_us", "id", "size", "ue", "sequence"}, itemFields...)
 )
 
+// roundedID would merge the objects whose ids start alike.
+var roundedID = regexp.MustCompile(`^\d([.,]\d+)?E\+\d\d$`)
+
 // runColumns reads a run's requests.csv.
 const runColumns = "time_ms=due_ms, ue, sequence, video, segment, row, column, level"
 
@@ -73,6 +82,10 @@ func Read(path, mapping string) (*Trace, error) {
 }
 
 func parse(name string, text []byte, mapping string) (*Trace, error) {
+	lines := bytes.Count(text, []byte("\n"))
+	if lines > maxLines {
+		return nil, &textfile.Error{File: name, Cause: fmt.Sprintf("it has %d lines, above the limit of %d", lines, maxLines), Fix: "use a part of it"}
+	}
 	table, err := textfile.ParseTable(name, text)
 	if err != nil {
 		return nil, err
@@ -89,6 +102,7 @@ func parse(name string, text []byte, mapping string) (*Trace, error) {
 	if r.at, err = columns.Find(table); err != nil {
 		return nil, err
 	}
+	r.Requests = make([]Request, 0, lines+1)
 	if _, sized := r.at["size"]; sized {
 		r.Sizes = map[content.Item]unit.Size{}
 	}
@@ -200,6 +214,9 @@ func (r *reader) item(row textfile.Row) (item content.Item, err error) {
 	if column, mapped := r.at["id"]; mapped {
 		if row.Fields[column] == "" {
 			return item, row.FieldError(column, "is empty", "")
+		}
+		if id := row.Fields[column]; strings.Contains(id, "E+") && roundedID.MatchString(id) {
+			return item, row.FieldError(column, "is a long number that a spreadsheet has rounded", "import the column as text")
 		}
 		item.Video = numbered(r.ids, row.Fields[column])
 	}

@@ -42,6 +42,9 @@ func TestErrorsNameThePlace(t *testing.T) {
 		{header, "time_s=when, id=key", "when"},
 		{header + "1,a,0,x\n", mapping, "t.csv:3"},
 		{header + "1e30,a,1,x\n", mapping, "century"},
+		{header + "1,1.23457E+11,1,x\n", mapping, "a spreadsheet has rounded"},
+		{header + "Total,a,1,x\n", mapping, "sums up the others"},
+		{header + strings.Repeat("\n", maxLines), mapping, "above the limit of 20000000"},
 		{header + "1,,1,x\n", mapping, "is empty"},
 	} {
 		if _, err := parse("t.csv", []byte(test.text), test.mapping); err == nil || !strings.Contains(err.Error(), test.want) {
