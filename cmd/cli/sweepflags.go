@@ -77,7 +77,7 @@ func holdsDefinition(nameOrPath string) (bool, error) {
 	if info, err := os.Stat(nameOrPath); err == nil && !info.Mode().IsRegular() {
 		return false, usageError{fmt.Errorf("%s is not a plain file; give a scenario or a sweep definition", nameOrPath)}
 	}
-	text, _ := textfile.Read(nameOrPath, unit.MiB)
+	text, _ := textfile.Read(nameOrPath, 8*unit.MiB) // above a definition's limit, so that its reader states that
 	return sweep.IsDefinition(text), nil
 }
 

@@ -56,16 +56,13 @@ func (r *run) mapPlot() *drawing {
 	var cells, ues, starts, outages []chart.Point
 	var cellNames []string
 	for _, node := range r.setting.Nodes {
-		if len(node.Position) != 2 {
-			continue
-		}
-		place := chart.Point{X: float64(node.Position[0]), Y: float64(node.Position[1])}
+		place := node.Position
 		if places[node.Name] = place; node.Role != string(scheme.Cell) {
 			continue
 		}
 		cells, cellNames = append(cells, place), append(cellNames, node.Name)
-		if radius, err := unit.ParseMetres(cmp.Or(node.Radio.Radius, r.setting.Radio.Radius)); err == nil && radius > 0 {
-			f.Ring(chart.Style{Colour: chart.Sky, Width: 0.5}, place, float64(radius))
+		if node.Radius > 0 {
+			f.Ring(chart.Style{Colour: chart.Sky, Width: 0.5}, place, float64(node.Radius))
 			ringed = true
 		}
 	}

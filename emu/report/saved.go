@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
@@ -14,8 +15,8 @@ import (
 	"strconv"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
-
+	"github.com/vremu/vremu/emu/internal/document"
+	"github.com/vremu/vremu/emu/report/internal/chart"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel/textfile"
@@ -34,6 +35,7 @@ func readSummary(folder string) (*result.Summary, error) {
 	if err != nil {
 		return nil, err
 	}
+	text, _ = textfile.JSON(text)
 	// A newer format may give its fields other types, so its number is judged before any error about them.
 	var summary result.Summary
 	err = json.Unmarshal(text, &summary)
@@ -57,33 +59,38 @@ func readSummary(folder string) (*result.Summary, error) {
 // the file names, which a reader of the folder may lack.
 type setting struct {
 	Description string
-	Radio       savedRadio
-	Nodes       []struct {
-		Name, Role string
-		Position   []savedMetres
-		Radio      savedRadio
-	}
-	text string
+	Nodes       []placedNode
+	text        string
 }
 
-type savedRadio struct{ Radius string }
-
-type savedMetres unit.Metres
-
-func (m *savedMetres) UnmarshalText(text []byte) error {
-	metres, err := unit.ParseCoordinate(string(text))
-	*m = savedMetres(metres)
-	return err
+type placedNode struct {
+	Name, Role string
+	Position   chart.Point
+	Radius     unit.Metres // 0 if it has none
 }
 
 func readSetting(folder string) (setting, error) {
-	text, err := textfile.Read(filepath.Join(folder, result.ScenarioFile), maxSavedFile)
+	text, err := textfile.Read(filepath.Join(folder, result.ScenarioFile), document.MaxFileSize)
 	if err != nil {
 		return setting{}, err
 	}
-	s := setting{text: string(text)}
-	if err := yaml.Unmarshal(text, &s); err != nil {
-		return setting{}, fmt.Errorf("%s: %w", result.ScenarioFile, err)
+	root, syntax := document.Parse(text)
+	if syntax != nil {
+		return setting{}, &textfile.Error{File: result.ScenarioFile, Line: syntax.Line, Cause: syntax.Cause}
+	}
+	s := setting{Description: root.TextOf("description"), text: string(text)}
+	for _, node := range root.At("nodes").Children {
+		position := node.Get("position")
+		if position == nil || len(position.Children) != 2 {
+			continue
+		}
+		x, errX := unit.ParseCoordinate(position.Children[0].Text)
+		y, errY := unit.ParseCoordinate(position.Children[1].Text)
+		if err := cmp.Or(errX, errY); err != nil {
+			return setting{}, &textfile.Error{File: result.ScenarioFile, Line: position.Source.Line, Cause: err.Error()}
+		}
+		radius, _ := unit.ParseMetres(cmp.Or(node.Get("radio").TextOf("radius"), root.Get("radio").TextOf("radius")))
+		s.Nodes = append(s.Nodes, placedNode{node.TextOf("name"), node.TextOf("role"), chart.Point{X: float64(x), Y: float64(y)}, radius})
 	}
 	return s, nil
 }

@@ -14,27 +14,27 @@ import (
 
 // claim is one entry of a paper's claims.yaml. docs/papers.md describes its keys.
 type claim struct {
-	ID         string   `yaml:"id"`
-	Text       string   `yaml:"text"`
-	Paper      string   `yaml:"paper"`
-	Form       form     `yaml:"form"`
-	Unit       string   `yaml:"unit"`
-	Target     target   `yaml:",inline"`
-	Modelled   *reading `yaml:"modelled"`
-	Measured   *reading `yaml:"measured"`
-	Untestable string   `yaml:"untestable"`
+	ID         string
+	Text       string
+	Paper      string
+	Form       form
+	Unit       string
+	Target     target
+	Modelled   *reading
+	Measured   *reading
+	Untestable string
 }
 
 // reading says where in a sweep a claim's figure is. Each combination of its lists gives one, and Pick chooses.
 type reading struct {
-	Sweep   string   `yaml:"sweep"`
-	Field   string   `yaml:"field"`
-	Schemes []string `yaml:"schemes"`
-	Against []string `yaml:"against"`
-	At      []string `yaml:"at"`
+	Sweep   string
+	Field   string
+	Schemes []string
+	Against []string
+	At      []string
 	// Since holds the points whose figure that at At is compared with.
-	Since []string `yaml:"since"`
-	Pick  string   `yaml:"pick"`
+	Since []string
+	Pick  string
 }
 
 // pointName is how a claim names a setting: its labels, joined by commas.

@@ -1,7 +1,6 @@
 package reproduce
 
 import (
-	"bytes"
 	"embed"
 	"errors"
 	"fmt"
@@ -13,12 +12,10 @@ import (
 	"slices"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
-
+	"github.com/vremu/vremu/emu/internal/definition"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/emu/sweep"
 	"github.com/vremu/vremu/linkmodel/textfile"
-	"github.com/vremu/vremu/linkmodel/unit"
 )
 
 const (
@@ -42,18 +39,17 @@ func Copy(folder string) error { return os.CopyFS(folder, builtIn()) }
 
 // paper is a claims.yaml, with the sweeps that lie beside it.
 type paper struct {
-	Version int          `yaml:"version"`
-	Title   string       `yaml:"title"`
-	Note    string       `yaml:"note"`
-	Sweeps  []experiment `yaml:"sweeps"`
-	Claims  []claim      `yaml:"claims"`
-	name    string
+	Title  string
+	Note   string
+	Sweeps []experiment
+	Claims []claim
+	name   string
 }
 
 type experiment struct {
-	Name string `yaml:"name"`
+	Name string
 	// Quick holds the overrides that shorten a quick run.
-	Quick      []string `yaml:"quick"`
+	Quick      []string
 	definition *sweep.Definition
 }
 
@@ -72,33 +68,7 @@ func (l library) read(name string) ([]byte, error) {
 	if l == "" {
 		return fs.ReadFile(builtIn(), name)
 	}
-	return textfile.Read(l.place(name), unit.MiB)
-}
-
-func decode[T rule | paper](l library, name string) (into T, err error) {
-	text, err := l.read(name)
-	if err != nil {
-		return into, err
-	}
-	var head struct{ Version int }
-	if yaml.Unmarshal(text, &head) == nil && head.Version != version {
-		return into, l.fail(name, fmt.Errorf("the format version is %d, and this vremu reads version: %d", head.Version, version))
-	}
-	decoder := yaml.NewDecoder(bytes.NewReader(text))
-	decoder.KnownFields(true)
-	if err := decoder.Decode(&into); err != nil {
-		return into, l.fail(name, err)
-	}
-	return into, nil
-}
-
-func (l library) rule() (rule, error) {
-	r, err := decode[rule](l, ruleFile)
-	isShare := func(number float64) bool { return number > 0 && number < 1 }
-	if err == nil && (!isShare(r.LeastEffect) || !isShare(r.EffectTolerance) || !isShare(r.ValueTolerance)) {
-		err = l.fail(ruleFile, errors.New("least_effect, effect_tolerance and value_tolerance must lie between 0 and 1"))
-	}
-	return r, err
+	return textfile.Read(l.place(name), definition.MaxFileSize)
 }
 
 // papers reads and checks those that are named, or else all.
@@ -133,7 +103,7 @@ func (l library) papers(names []string) (papers []paper, err error) {
 
 func (l library) paper(name string) (paper, error) {
 	file := path.Join(name, claimsFile)
-	p, err := decode[paper](l, file)
+	p, err := l.claims(file)
 	if err != nil {
 		return p, err
 	}

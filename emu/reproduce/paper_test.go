@@ -59,11 +59,11 @@ func TestEveryBuiltInDefinitionIsSoundAndListed(t *testing.T) {
 
 func TestBadDefinitionsNameTheFileAndTheCause(t *testing.T) {
 	for _, test := range []struct{ old, new, want string }{
-		{"version: 1", "version: 2", "format version is 2"},
-		{"form: ratio", "from: ratio", "field from not found"},
+		{"version: 1", "version: 2", "has format version 2"},
+		{"form: ratio", "from: ratio", `.from: unknown key; did you mean "form"?`},
 		{"form: ratio", "form: value", "a value takes neither"},
 		{"above: 1\n", "above: 1\n    about: 2\n", "exactly one of"},
-		{"above: 1\n", "above: .nan\n", "exactly one of"},
+		{"above: 1\n", "above: .nan\n", "is not a number"},
 		{"above: 1\n", "about: 1\n", "about needs an effect"},
 		{"against: [none]", "against: [fifo]", `no scheme "fifo"`},
 		{"at: [1MB]", "at: [3MB]", `no point "3MB"`},

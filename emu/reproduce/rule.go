@@ -18,10 +18,9 @@ const (
 
 // rule is rule.yaml, which states it in words.
 type rule struct {
-	Version         int     `yaml:"version"`
-	LeastEffect     float64 `yaml:"least_effect"`
-	EffectTolerance float64 `yaml:"effect_tolerance"`
-	ValueTolerance  float64 `yaml:"value_tolerance"`
+	LeastEffect     float64
+	EffectTolerance float64
+	ValueTolerance  float64
 }
 
 type form string
@@ -42,9 +41,9 @@ func (f form) neutral() float64 {
 
 // target is the paper's figure. Exactly one field is set.
 type target struct {
-	About *float64 `yaml:"about"`
-	Above *float64 `yaml:"above"`
-	Below *float64 `yaml:"below"`
+	About *float64
+	Above *float64
+	Below *float64
 }
 
 // sample is a figure at each seed.

@@ -8,7 +8,7 @@ import (
 	"github.com/vremu/vremu/emu/sweep"
 )
 
-var stated = rule{Version: 1, LeastEffect: 0.01, EffectTolerance: 0.25, ValueTolerance: 0.1}
+var stated = rule{LeastEffect: 0.01, EffectTolerance: 0.25, ValueTolerance: 0.1}
 
 func TestTheRule(t *testing.T) {
 	about := func(x float64) target { return target{About: &x} }

@@ -29,6 +29,11 @@ func lookUp(value reflect.Value, path string) (number float64, present bool, err
 		if figures, named := reflect.TypeAssert[map[string]float64](value); named {
 			// Which figures there are depends on the run.
 			figure, found := figures[key]
+			for name, other := range figures {
+				if !found && strings.EqualFold(name, key) {
+					figure, found = other, true
+				}
+			}
 			value, present = reflect.ValueOf(figure), present && found
 			continue
 		}

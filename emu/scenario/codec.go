@@ -177,8 +177,8 @@ func checkedText(check func(string) error) codec[string] {
 
 var prose = checkedText(func(text string) error {
 	control := func(char rune) bool { return unicode.IsControl(char) && char != '\n' && char != '\t' }
-	if len(text) > maxText || !utf8.ValidString(text) || strings.ContainsFunc(text, control) {
-		return refuse(fmt.Sprintf("is not plain text of up to %d bytes", maxText), "shorten it or remove control characters")
+	if len(text) > document.MaxText || !utf8.ValidString(text) || strings.ContainsFunc(text, control) {
+		return refuse(fmt.Sprintf("is not plain text of up to %d bytes", document.MaxText), "shorten it or remove control characters")
 	}
 	return nil
 })
@@ -200,17 +200,18 @@ var scenarioName = checkedText(func(text string) error {
 var labelPattern = regexp.MustCompile(`^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$`)
 
 // label is the name of a node or link. It must do as a DNS label, in certificates and for namespaces.
-var label = checkedText(func(text string) error {
-	if labelPattern.MatchString(text) {
+// Like one, it is the same in any letter case.
+var label = converted(checkedText(func(text string) error {
+	if labelPattern.MatchString(strings.ToLower(text)) {
 		return nil
 	}
-	fix := "use 1 to 63 lower-case letters, digits and inner hyphens"
+	fix := "use 1 to 63 letters, digits and inner hyphens"
 	mended := strings.NewReplacer("_", "-", " ", "-", ".", "-").Replace(strings.ToLower(text))
 	if labelPattern.MatchString(mended) {
 		fix += ", as in " + mended
 	}
 	return refuse(fmt.Sprintf("%.70q is not a valid name", text), fix)
-}).matching(labelPattern)
+}).matching(labelPattern), strings.ToLower, func(name string) string { return name })
 
 // section reads a mapping through its table, starting from start. If that goes well it runs the checks, which
 // look at several keys together.

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/vremu/vremu/emu/internal/document"
 )
 
 func referencePages(t testing.TB) string {
@@ -91,7 +93,7 @@ func TestDocumentedDefaults(t *testing.T) {
 
 func TestDocumentedLimits(t *testing.T) {
 	page := referencePages(t)
-	for _, limit := range []any{maxFileSize, maxDepth, maxValues, maxText, maxNodes, maxLinks, maxItems, maxExpectations} {
+	for _, limit := range []any{document.MaxFileSize, document.MaxDepth, document.MaxValues, document.MaxText, maxNodes, maxLinks, maxItems, maxExpectations} {
 		if !strings.Contains(page, fmt.Sprintf("| %v |\n", limit)) {
 			t.Errorf("docs/scenario.md does not state the limit %v", limit)
 		}

@@ -8,8 +8,6 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/agnivade/levenshtein"
-
 	"github.com/vremu/vremu/emu/internal/document"
 	"github.com/vremu/vremu/linkmodel/trace"
 )
@@ -64,8 +62,10 @@ func (p Problem) String() string {
 
 // reader collects the problems of one scenario.
 type reader struct {
-	file     string
-	problems []Problem
+	file string
+	// folder is what the file's paths are relative to, and setFolder those of overrides. Empty means the working folder.
+	folder, setFolder string
+	problems          []Problem
 	// keyPaths lists every key of the format, to say where a misplaced one belongs.
 	keyPaths []string
 	traces   map[string]*trace.Trace // by path
@@ -103,42 +103,8 @@ func (r *reader) err() error {
 // suggest returns the fix for a word that is not among the choices. It searches only while the user will still
 // be shown the answer, which bounds the work on a huge, wrong file.
 func (r *reader) suggest(word string, choices []string) string {
-	const maxListed = 16
 	if len(r.problems) > 2*maxProblems || len(choices) == 0 {
 		return ""
 	}
-	if match := nearest(word, choices); match != "" {
-		return fmt.Sprintf("did you mean %q?", match)
-	}
-	if len(choices) > maxListed {
-		return "choose from " + strings.Join(choices[:maxListed], ", ") + " and others"
-	}
-	return "choose from " + strings.Join(choices, ", ")
-}
-
-// nearest returns the choice that word is a likely slip for, or "".
-func nearest(word string, choices []string) string {
-	const longestWord = 100
-	if len(word) > longestWord {
-		return ""
-	}
-	word = strings.ToLower(word)
-	letters := func(text string) []byte { return slices.Sorted(slices.Values([]byte(text))) }
-	match, least := "", max(1, (len(word)+2)/3)+1
-	for _, choice := range choices {
-		distance := levenshtein.ComputeDistance(word, choice)
-		if distance == 2 && slices.Equal(letters(word), letters(choice)) {
-			distance = 1 // two letters swapped are one slip
-		}
-		if distance < least {
-			match, least = choice, distance
-		}
-	}
-	for _, choice := range choices {
-		overlap := strings.Contains(word, choice) || strings.Contains(choice, word)
-		if match == "" && overlap && min(len(word), len(choice)) >= 4 {
-			match = choice
-		}
-	}
-	return match
+	return document.Suggest(word, choices)
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/vremu/vremu/emu/internal/document"
 )
 
 func checkError(t *testing.T, err error, want string) {
@@ -27,13 +29,14 @@ func checkOnlyProblem(t *testing.T, text, want string, set ...string) {
 func TestErrorsInKeys(t *testing.T) {
 	for _, test := range [][2]string{
 		{"durration: 5s", `s.yaml:2: durration: unknown key; did you mean "duration"?`},
-		{"Duration: 5s", `did you mean "duration"?`},
+		{"duration: 5s\nDuration: 6s", `the key "duration" is given twice`},
+		{"links: {backhaul: {delay: 1,5ms}}", `s.yaml:2: "1,5ms" has a comma, which ends a value here; write a point`},
 		{"links:\n  backhaul:\n    dealy: 5ms", `s.yaml:4: links.backhaul.dealy: unknown key; did you mean "delay"?`},
 		{"zipf: 1", "zipf: unknown key; it belongs in workload"},
 		{"cells.count: 3", "dotted paths are for --set"},
 		{"cells: {count:3}", "a plain space between a key and its value"},
 		{"display: {colour: red}", "choose from refresh, budget"},
-		{`"\e[2J": 1`, `\x1b[2J: unknown key`},
+		{`"\e[2J": 1`, `\x1b[2j: unknown key`},
 		{"duration: 10", `s.yaml:2: duration: "10" has no unit; add us, ms, s, min or h`},
 		{"duration:", "duration: has no value"},
 		{"duration: [1s]", "expected a single value, found a list"},
@@ -127,10 +130,10 @@ func TestErrorsInTheFile(t *testing.T) {
 		{"version:\u00a01\nseed: 1", "s.yaml:1: the line holds a no-break space"},
 		{"```yaml\nversion: 1\n```", "s.yaml:1: the line is a Markdown fence"},
 		{"version: 1\ncore: &a [*a]", "nested more than 16 deep"},
-		{"name: " + strings.Repeat("a", maxText+1), "longer than 4096 bytes"},
+		{"name: " + strings.Repeat("a", document.MaxText+1), "longer than 4096 bytes"},
 		{bomb, "more than 500000 values"},
-		{"[" + strings.Repeat("a,", 3*maxValues), "more than 500000 values"},
-		{strings.Repeat(" ", int(maxFileSize)+1), "larger than the limit of 8MiB"},
+		{"[" + strings.Repeat("a,", 3*document.MaxValues), "more than 500000 values"},
+		{strings.Repeat(" ", int(document.MaxFileSize)+1), "larger than the limit of 8MiB"},
 	} {
 		checkOnlyProblem(t, test[0], test[1])
 	}

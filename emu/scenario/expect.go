@@ -35,7 +35,7 @@ func (e Expectation) Holds(value float64) bool {
 var expectationPattern = regexp.MustCompile(`^([\w.-]+) ?(<=|>=|==|!=|<|>) ?([^<>=]+)$`)
 
 func parseExpectation(text string) (Expectation, error) {
-	match := expectationPattern.FindStringSubmatch(strings.Join(strings.Fields(text), " "))
+	match := expectationPattern.FindStringSubmatch(strings.Join(strings.Fields(strings.ToLower(text)), " "))
 	if match == nil {
 		return Expectation{}, refuse(fmt.Sprintf("%.60q is not a comparison", text),
 			`write a field, one of < <= > >= == != and a number, as in "mtp_ms.p50 < 20"`)
@@ -45,7 +45,7 @@ func parseExpectation(text string) (Expectation, error) {
 		return e, err
 	}
 	var err error
-	switch strings.ToLower(match[3]) {
+	switch match[3] {
 	case "true":
 		e.Value = 1
 	case "false":

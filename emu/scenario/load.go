@@ -1,6 +1,6 @@
 // Package scenario reads, checks and writes the files that describe a run. docs/scenario.md is their reference.
 //
-// Text becomes a tree that knows its lines (internal/document), overrides change the tree, and the tables of keys
+// Text becomes a tree that knows its lines (emu/internal/document), overrides change the tree, and the tables of keys
 // turn it into a [Scenario], expanding the short form. The same tables write a Scenario as a tree again, which is
 // how it is both printed and validated.
 package scenario
@@ -26,7 +26,7 @@ func Load(nameOrPath string, options Options) (*Scenario, error) {
 	if data, found := topologies.Read(nameOrPath); found {
 		return Parse(nameOrPath, data, options)
 	}
-	text, err := textfile.Read(nameOrPath, maxFileSize)
+	text, err := textfile.Read(nameOrPath, document.MaxFileSize)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, notFound(nameOrPath)
 	} else if err != nil {
@@ -37,7 +37,7 @@ func Load(nameOrPath string, options Options) (*Scenario, error) {
 
 // Parse reads a scenario in either form. The name stands for the file in errors, and gives the default name.
 func Parse(name string, data []byte, options Options) (*Scenario, error) {
-	text, err := textfile.Decode(name, data, maxFileSize)
+	text, err := textfile.Decode(name, data, document.MaxFileSize)
 	if err != nil {
 		return nil, unreadable(err)
 	}
@@ -93,7 +93,8 @@ func newReader(file string) *reader {
 
 func parseText(file string, text []byte, options Options) (*Scenario, error) {
 	r := newReader(file)
-	root, syntax := document.Parse(text, documentLimits)
+	r.folder, r.setFolder = document.FolderOf(file), options.Folder
+	root, syntax := document.Parse(text)
 	switch {
 	case syntax != nil:
 		return nil, &Error{[]Problem{{File: file, Line: syntax.Line, Cause: syntax.Cause, Fix: syntax.Fix}}}
@@ -192,7 +193,7 @@ func defaultName(file string) string {
 
 func notFound(name string) error {
 	fix := "the built-in scenarios are " + strings.Join(topologies.Names(), ", ")
-	if match := nearest(name, topologies.Names()); match != "" {
+	if match := document.Nearest(name, topologies.Names()); match != "" {
 		fix = fmt.Sprintf("did you mean %q?", match)
 	}
 	for _, extension := range []string{".yml", ".yaml"} {

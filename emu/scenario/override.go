@@ -13,6 +13,8 @@ import (
 type Options struct {
 	// Set holds overrides as key=value: a dotted path, and YAML.
 	Set []string
+	// Folder is what the paths in Set are relative to. Empty means the working folder.
+	Folder string
 	// Scheme replaces the scheme. Settings in the file that the new one does not have are dropped.
 	Scheme string
 	Seed   *uint64
@@ -31,18 +33,22 @@ func (o Options) overrides(r *reader) []override {
 	for _, setting := range o.Set {
 		argument := &document.Value{Source: document.Source{Argument: "--set " + setting}}
 		key, text, found := strings.Cut(setting, "=")
-		path := strings.Split(strings.TrimSpace(key), ".")
-		if !found || slices.Contains(path, "") || len(path) > maxDepth {
+		path := strings.Split(strings.ToLower(strings.TrimSpace(key)), ".")
+		if !found || slices.Contains(path, "") || len(path) > document.MaxDepth {
 			r.fail(argument, "expected key=value", "write it as in --set links.backhaul.delay=80ms")
 			continue
 		}
-		switch value, err := document.Parse([]byte(text), documentLimits); {
+		switch value, err := document.Parse([]byte(text)); {
 		case err != nil:
 			r.fail(argument, err.Cause, "check the value's brackets and quotes")
 		case value.Kind == document.Null && value.Text == "":
 			r.fail(argument, "the value is empty", "give one, or null for the default")
 		default:
 			all = append(all, flatten(path, value.Copy(argument.Source))...)
+		}
+		if len(all) > maxOverrides {
+			r.fail(&document.Value{}, fmt.Sprintf("the overrides set more than %d keys", maxOverrides), "put them in the scenario")
+			return nil
 		}
 	}
 	flag := func(name, text string, path ...string) {
@@ -155,7 +161,7 @@ func (o override) applyToEntries(r *reader, entries *document.Value, depth int, 
 	for _, entry := range entries.Children {
 		if own := entryName(entry); own == name {
 			matches = append(matches, entry)
-		} else if own != "" && !slices.Contains(names, own) {
+		} else if own != "" {
 			names = append(names, own)
 		}
 	}
@@ -163,7 +169,7 @@ func (o override) applyToEntries(r *reader, entries *document.Value, depth int, 
 	case len(matches) == 0 && len(names) == 0:
 		r.fail(at, "is a list with no named entries", "set the whole list")
 	case len(matches) == 0:
-		r.fail(at, fmt.Sprintf("no entry is named %.70q", name), r.suggest(name, names))
+		r.fail(at, fmt.Sprintf("no entry is named %.70q", name), r.suggest(name, slices.Compact(names)))
 	case depth < len(o.path)-1:
 		for _, entry := range matches {
 			o.apply(r, entry, depth+1)
@@ -204,7 +210,7 @@ func (o override) put(r *reader, parent, at *document.Value) {
 // entryName returns the name of a node or link in a list, or "".
 func entryName(entry *document.Value) string {
 	if ends := entry.Get("between"); entry.Get("name") == nil && ends != nil && len(ends.Children) == 2 {
-		return ends.Children[0].Text + "-" + ends.Children[1].Text
+		return strings.ToLower(ends.Children[0].Text + "-" + ends.Children[1].Text)
 	}
-	return entry.TextOf("name")
+	return strings.ToLower(entry.TextOf("name"))
 }

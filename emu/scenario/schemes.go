@@ -38,6 +38,11 @@ func readScheme(r *reader, value *document.Value) Scheme {
 func readSettings(r *reader, value *document.Value, definition scheme.Definition) Scheme {
 	settings := settingsOf(definition)
 	for _, given := range value.Children {
+		for name := range settings {
+			if strings.EqualFold(given.Key, name) {
+				given.Key = name // as the scheme spells it
+			}
+		}
 		if _, known := settings[given.Key]; !known && given.Key != "name" {
 			r.fail(given, fmt.Sprintf("%s has no such setting", definition.Name), r.suggestSetting(given.Key, settings))
 		}

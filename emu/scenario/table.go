@@ -139,7 +139,7 @@ func literal(text string) *document.Value {
 	if !strings.ContainsAny(text, "[{") {
 		return document.NewScalar(text)
 	}
-	value, err := document.Parse([]byte(text), documentLimits)
+	value, err := document.Parse([]byte(text))
 	if err != nil {
 		panic(fmt.Sprintf("scenario: the default %s: %v", text, err))
 	}
@@ -188,7 +188,7 @@ func (r *reader) suggestKey(name string, known []string) string {
 			homes = append(homes, parent)
 		}
 	}
-	if len(homes) > 0 && len(homes) <= 2 && nearest(name, known) == "" {
+	if len(homes) > 0 && len(homes) <= 2 && document.Nearest(name, known) == "" {
 		return "it belongs in " + strings.Join(homes, " or ")
 	}
 	return r.suggest(name, known)

@@ -1,7 +1,6 @@
 package scenario
 
 import (
-	"os"
 	"strings"
 	"time"
 
@@ -84,7 +83,7 @@ var workloadKeys = table[Workload]{
 		func(w *Workload) *unit.Frequency { return &w.Rate }).
 		defaultBy(func(w *Workload) string { return map[Arrivals]string{Poisson: "10/s", Pose: "90/s"}[w.Arrivals] }).
 		only("arrivals", arrivalsOf, "poisson", "pose"),
-	field("trace", required, filePath(exists), func(w *Workload) *string { return &w.Trace }).only("arrivals", arrivalsOf, "trace"),
+	field("trace", required, storedPath, func(w *Workload) *string { return &w.Trace }).only("arrivals", arrivalsOf, "trace"),
 	field("trace_columns", optional, checkedText(replay.CheckColumns), func(w *Workload) *string { return &w.TraceColumns }).
 		only("arrivals", arrivalsOf, "trace"),
 	field("trace_spread", optional, duration(time.Microsecond, time.Hour), func(w *Workload) *time.Duration { return &w.TraceSpread }).
@@ -97,7 +96,7 @@ var workloadKeys = table[Workload]{
 		func(w *Workload) *unit.DegreesPerSecond { return &w.HeadSpeed }),
 	field("head_columns", optional, checkedText(func(text string) error { return head.Options{Columns: text}.Validate() }),
 		func(w *Workload) *string { return &w.HeadColumns }),
-	field("head", optional, filePath(exists), func(w *Workload) *string { return &w.Head }),
+	field("head", optional, storedPath, func(w *Workload) *string { return &w.Head }),
 	field("buffer", "10s", duration(time.Millisecond, time.Hour), func(w *Workload) *time.Duration { return &w.Buffer }).
 		only("arrivals", arrivalsOf, "player"),
 	field("startup", "1s", duration(time.Millisecond, time.Hour), func(w *Workload) *time.Duration { return &w.Startup }).
@@ -132,11 +131,6 @@ var warpRate = codec[unit.Frequency]{
 		return document.NewScalar(rate.String())
 	},
 	shape: either(frequency(1, maxWarpRate).shape, wordShape("off")),
-}
-
-func exists(path string) error {
-	_, err := os.Stat(path)
-	return err
 }
 
 // checkViewers checks what the workload needs of the content and of its own files.

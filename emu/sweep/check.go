@@ -2,15 +2,24 @@ package sweep
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/vremu/vremu/emu/internal/document"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
+	"github.com/vremu/vremu/linkmodel/unit"
 )
 
-const maxRuns = 100_000
+// The limits on a sweep, which docs/files.md states.
+const (
+	maxRuns      = 100_000
+	maxAxes      = 32
+	maxSavedFile = 256 * unit.MiB // JSON in the folder
+	maxPlan      = 2 * unit.GB    // the resolved scenarios of all runs, which are held in memory
+)
 
 type checker struct {
 	source
@@ -22,13 +31,13 @@ func (c *checker) fail(path, cause, fix string) {
 }
 
 // distinct adds a name to those taken, and fails if it is empty or among them.
-func (c *checker) distinct(taken *[]string, path, what, name string) {
+func (c *checker) distinct(taken map[string]bool, path, what, name string) {
 	if name == "" {
 		c.fail(path, "the "+what+" is missing", "give one")
-	} else if slices.Contains(*taken, name) {
+	} else if taken[name] {
 		c.fail(path, fmt.Sprintf("the %s %.60q is taken", what, name), "give each its own")
 	}
-	*taken = append(*taken, name)
+	taken[name] = true
 }
 
 // check finds the faults of a definition, with its defaults filled in, that show without reading its scenario.
@@ -41,31 +50,38 @@ func (d *Definition) check() error {
 		c.fail("schemes", "no scheme is named", "list some; vremu list shows them")
 	}
 	c.checkOverrides("set", d.Set)
-	var labels []string
+	labels := map[string]bool{}
 	for i, scheme := range d.Schemes {
 		path := fmt.Sprintf("schemes.%d", i+1)
 		if scheme.Name == "" {
 			c.fail(path, "the name is missing", "give one; vremu list shows them")
 			continue
 		}
-		c.distinct(&labels, path, "label", scheme.Label)
+		c.distinct(labels, path, "label", scheme.Label)
 		c.checkOverrides(path, scheme.Set)
 	}
-	if len(labels) > 0 && !slices.Contains(labels, d.Baseline) {
-		c.fail("baseline", fmt.Sprintf("no scheme has the label %.60q", d.Baseline), suggest(d.Baseline, labels))
+	if len(labels) > 0 && !labels[d.Baseline] {
+		c.fail("baseline", fmt.Sprintf("no scheme has the label %.60q", d.Baseline),
+			document.Suggest(d.Baseline, slices.Sorted(maps.Keys(labels))))
 	}
-	columns := reservedColumns()
+	if len(d.Vary) > maxAxes {
+		c.fail("vary", fmt.Sprintf("there are %d axes, and the limit is %d", len(d.Vary), maxAxes), "move what has one value to set")
+	}
+	columns, varied := map[string]bool{}, map[string]int{}
+	for _, name := range reservedColumns() {
+		columns[name] = true
+	}
 	runs := float64(len(d.Schemes)) * float64(d.Seeds.Count)
 	for i, axis := range d.Vary {
 		path := fmt.Sprintf("vary.%d", i+1)
-		if c.checkAxis(path, axis, d.Vary[:i]) {
-			c.distinct(&columns, path, "key or name", axis.Name)
+		if c.checkAxis(path, d.Vary[:i+1], varied) {
+			c.distinct(columns, path, "key or name", axis.Name)
 		}
 		runs *= float64(len(axis.Values))
 	}
 	for i, metric := range d.Metrics {
 		path := fmt.Sprintf("metrics.%d", i+1)
-		c.distinct(&columns, path, "field", metric.Field)
+		c.distinct(columns, path, "field", metric.Field)
 		if err := result.CheckField(metric.Field); err != nil && metric.Field != "" {
 			c.fail(path, err.Error(), "")
 		}
@@ -87,40 +103,32 @@ func (d *Definition) check() error {
 	return nil
 }
 
-// checkAxis reports whether the axis is sound.
-func (c *checker) checkAxis(path string, axis Axis, earlier []Axis) bool {
-	before := len(c.problems)
+// checkAxis reports whether the last of the axes is sound. It adds its keys to varied, which gives the axis of each.
+func (c *checker) checkAxis(path string, axes []Axis, varied map[string]int) bool {
+	last, before := len(axes)-1, len(c.problems)
+	axis := axes[last]
 	if len(axis.Values) == 0 {
 		c.fail(path, "the axis has no values", "list some")
 	}
-	var labels []string
+	labels := map[string]bool{}
 	for i, value := range axis.Values {
 		path := fmt.Sprintf("%s.values.%d", path, i+1)
-		c.distinct(&labels, path, "label", value.Label)
+		c.distinct(labels, path, "label", value.Label)
 		c.checkOverrides(path, value.Set)
 		if (value.Number == nil) != (axis.Values[0].Number == nil) {
 			c.fail(path, "only some values of the axis have a number", "give one to all or to none")
 		}
-		for _, other := range earlier {
-			if key := sharedKey(value, other); key != "" {
+		for _, override := range value.Set {
+			key := keyOf(override)
+			if other, found := varied[key]; found && other != last {
 				c.fail(path, fmt.Sprintf("%s is also set by the axis %.60q, which would then have no effect", key,
-					other.Name), "vary it once")
+					axes[other].Name), "vary it once")
 				return false
 			}
+			varied[key] = last
 		}
 	}
 	return len(c.problems) == before
-}
-
-func sharedKey(value Value, axis Axis) string {
-	for _, override := range value.Set {
-		for _, other := range axis.Values {
-			if slices.ContainsFunc(other.Set, func(o string) bool { return keyOf(o) == keyOf(override) }) {
-				return keyOf(override)
-			}
-		}
-	}
-	return ""
 }
 
 // checkOverrides refuses those that the sweep itself would undo.
@@ -137,5 +145,5 @@ func (c *checker) checkOverrides(path string, overrides []string) {
 
 func keyOf(override string) string {
 	key, _, _ := strings.Cut(override, "=")
-	return strings.TrimSpace(key)
+	return strings.ToLower(strings.TrimSpace(key))
 }

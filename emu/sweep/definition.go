@@ -8,6 +8,7 @@ package sweep
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/vremu/vremu/emu/scenario"
 )
@@ -39,6 +40,8 @@ type Definition struct {
 // source is where a definition's parts stand in its file, for errors. It is zero for one made in Go.
 type source struct {
 	file string
+	// folder is what the paths in overrides are relative to.
+	folder string
 	// lines has dotted paths, such as "schemes.1", and overrides as their key=value.
 	lines map[string]int
 }
@@ -113,6 +116,12 @@ func (d *Definition) withDefaults() *Definition {
 	for i, scheme := range whole.Schemes {
 		whole.Schemes[i].Label = cmp.Or(scheme.Label, scheme.Name)
 		whole.Baseline = cmp.Or(whole.Baseline, whole.Schemes[i].Label)
+	}
+	// The baseline may be in other letter case, unless that tells two labels apart.
+	if !slices.ContainsFunc(whole.Schemes, func(s Scheme) bool { return s.Label == whole.Baseline }) {
+		if i := slices.IndexFunc(whole.Schemes, func(s Scheme) bool { return strings.EqualFold(s.Label, whole.Baseline) }); i >= 0 {
+			whole.Baseline = whole.Schemes[i].Label
+		}
 	}
 	for i, axis := range whole.Vary {
 		whole.Vary[i].Title = cmp.Or(axis.Title, axis.Name)

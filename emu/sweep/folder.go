@@ -14,6 +14,8 @@ import (
 	"github.com/google/renameio/v2"
 
 	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/linkmodel/textfile"
+	"github.com/vremu/vremu/linkmodel/unit"
 )
 
 // Format is the format version of the sweep folders that this release writes.
@@ -82,10 +84,11 @@ func readManifest(folder string) (*manifest, error) {
 
 // readVersioned reads a JSON file whose format field is from 1 to newest.
 func readVersioned[T manifest | result.Summary](path string, newest int, into *T) error {
-	data, err := os.ReadFile(path)
+	data, err := textfile.Read(path, maxSavedFile)
 	if err != nil {
 		return err
 	}
+	data, _ = textfile.JSON(data)
 	var head struct{ Format int }
 	if err = json.Unmarshal(data, &head); err == nil && head.Format > newest {
 		return fmt.Errorf("%s has format version %d, and this vremu reads up to %d; upgrade vremu", path, head.Format, newest)
@@ -107,7 +110,7 @@ func (t *Trial) read(folder string) error {
 	err := readVersioned(filepath.Join(folder, result.SummaryFile), result.Format, &summary)
 	if errors.Is(err, fs.ErrNotExist) {
 		t.Status, t.Reason, t.Summary = Pending, "it has not been run", nil
-		if cause, err := os.ReadFile(filepath.Join(folder, errorFile)); err == nil {
+		if cause, err := textfile.Read(filepath.Join(folder, errorFile), unit.MiB); err == nil {
 			t.Status, t.Reason = Failed, strings.TrimSpace(string(cause))
 		}
 		return nil

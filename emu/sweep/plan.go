@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/vremu/vremu/emu/scenario"
+	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/scheme"
 )
 
@@ -44,9 +45,13 @@ func (d *Definition) trials() (trials []Trial) {
 }
 
 // plan resolves and checks every scenario of a definition that has passed check.
-func (d *Definition) plan() (*plan, error) {
-	p, foreign := &plan{}, d.foreignSettings()
-	for i, trial := range d.trials() {
+func (d *Definition) plan() (*plan, error) { return d.planSeeds(d.Seeds.Count) }
+
+// planSeeds is plan for the first seeds only.
+func (d *Definition) planSeeds(seeds int) (*plan, error) {
+	p, foreign, trials := &plan{}, d.foreignSettings(), d.trials()
+	var held unit.Size
+	for i, trial := range trials[:len(trials)/d.Seeds.Count*seeds] {
 		index := i % len(d.Schemes)
 		scheme, overrides := d.Schemes[index], slices.Clone(d.Set)
 		if d.Engine != "" {
@@ -57,7 +62,7 @@ func (d *Definition) plan() (*plan, error) {
 		}
 		overrides = slices.DeleteFunc(overrides, func(override string) bool { return foreign(scheme, keyOf(override)) })
 		s, err := scenario.Load(d.Scenario, scenario.Options{Set: append(overrides, scheme.Set...), Scheme: scheme.Name,
-			Seed: &trial.Seed})
+			Seed: &trial.Seed, Folder: d.source.folder})
 		if err == nil {
 			err = s.Runnable()
 		}
@@ -65,6 +70,12 @@ func (d *Definition) plan() (*plan, error) {
 			return nil, d.locate(err, trial, index)
 		}
 		p.jobs = append(p.jobs, job{Trial: trial, scenario: s.YAML(), engine: s.Engine})
+		// Judging by the mean so far refuses at the first run, where resolving them all would take minutes.
+		held += unit.Size(len(p.jobs[i].scenario))
+		if all := held / unit.Size(i+1) * unit.Size(len(trials)); all > maxPlan {
+			return nil, &scenario.Error{Problems: []scenario.Problem{{File: d.source.file, Fix: "split the sweep",
+				Cause: fmt.Sprintf("the resolved scenarios of the %d runs take about %dMB, and the limit is %s", len(trials), all/unit.MB, maxPlan)}}}
+		}
 		for _, warning := range s.Warnings() {
 			if !slices.Contains(p.warnings, warning) {
 				p.warnings = append(p.warnings, warning)
@@ -89,7 +100,8 @@ func (d *Definition) foreignSettings() func(scheme Scheme, key string) bool {
 	owners := map[string][]string{}
 	for _, scheme := range d.Schemes {
 		for _, setting := range settingsOf(scheme.Name) {
-			owners[settingPrefix+setting] = append(owners[settingPrefix+setting], scheme.Name)
+			key := settingPrefix + strings.ToLower(setting)
+			owners[key] = append(owners[key], scheme.Name)
 		}
 	}
 	return func(scheme Scheme, key string) bool {

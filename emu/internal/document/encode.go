@@ -10,11 +10,19 @@ import (
 )
 
 // Encode writes the tree as YAML, with everything below the second level on one line.
-func (v *Value) Encode() []byte {
+func (v *Value) Encode() []byte { return encode(v.node(0)) }
+
+// OneLine writes the tree as YAML on one line.
+func (v *Value) OneLine() string { return strings.TrimSpace(string(encode(v.node(flowDepth)))) }
+
+// flowDepth is the depth from which values are written on one line.
+const flowDepth = 2
+
+func encode(node *yaml.Node) []byte {
 	var text bytes.Buffer
 	encoder := yaml.NewEncoder(&text)
 	encoder.SetIndent(2)
-	if err := encoder.Encode(v.node(0)); err != nil {
+	if err := encoder.Encode(node); err != nil {
 		panic(fmt.Sprintf("document: a tree of valid UTF-8 did not encode: %v", err))
 	}
 	return text.Bytes()
@@ -27,6 +35,8 @@ func (v *Value) node(depth int) *yaml.Node {
 		node.Kind, node.Value = yaml.ScalarNode, strings.ToValidUTF8(v.Text, "\uFFFD")
 		if v.IsString {
 			node.Tag = "!!str"
+		} else if v.Kind == Null && depth > flowDepth {
+			node.Value = "null" // within brackets, nothing would be written as an empty string
 		}
 		if strings.ContainsFunc(v.Text, func(char rune) bool { return !unicode.IsPrint(char) }) {
 			node.Style = yaml.DoubleQuotedStyle // the one style that keeps every character
@@ -35,7 +45,7 @@ func (v *Value) node(depth int) *yaml.Node {
 	case Mapping:
 		node.Kind = yaml.MappingNode
 	}
-	if depth >= 2 {
+	if depth >= flowDepth {
 		node.Style = yaml.FlowStyle
 	}
 	for _, child := range v.Children {

@@ -10,14 +10,17 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/vremu/vremu/linkmodel/unit"
 )
 
-// Limits bound the tree, with aliases expanded.
-type Limits struct {
-	Depth  int
-	Values int
-	Text   int // bytes of one key or scalar
-}
+// The limits on a document, with its aliases expanded. docs/files.md states them.
+const (
+	MaxFileSize = 8 * unit.MiB // of the file, and of all its keys and scalars together
+	MaxDepth    = 16
+	MaxValues   = 500_000 // keys included
+	MaxText     = 4096    // bytes of one key or scalar
+)
 
 // Error says why a text is not acceptable YAML.
 type Error struct {
@@ -27,12 +30,12 @@ type Error struct {
 
 func (e *Error) Error() string { return e.Cause }
 
-// Parse reads one YAML document. A text with none gives a [Null] value.
-func Parse(text []byte, limits Limits) (*Value, *Error) {
+// Parse reads one YAML document. A text with none gives a [Null] value. Keys come out in lower case.
+func Parse(text []byte) (*Value, *Error) {
 	// The library builds its whole tree before any limit can apply. A value takes at most two of these marks.
 	marks := bytes.Count(text, []byte(",")) + bytes.Count(text, []byte(":")) + bytes.Count(text, []byte("\n"))
-	if marks > 2*limits.Values {
-		return nil, &Error{Cause: fmt.Sprintf("there are more than %d values or lines", limits.Values)}
+	if marks > 2*MaxValues {
+		return nil, &Error{Cause: fmt.Sprintf("there are more than %d values or lines", MaxValues)}
 	}
 	root := &Value{Kind: Null}
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
@@ -43,7 +46,7 @@ func Parse(text []byte, limits Limits) (*Value, *Error) {
 		} else if err != nil {
 			return nil, explain(err, text)
 		}
-		value, err := (&expander{limits: limits}).expand(node.Content[0], 0)
+		value, err := new(expander).expand(node.Content[0], 0)
 		switch {
 		case err != nil:
 			return nil, err
@@ -87,8 +90,8 @@ func explain(err error, text []byte) *Error {
 }
 
 type expander struct {
-	limits Limits
 	values int
+	text   unit.Size
 }
 
 func (e *expander) expand(node *yaml.Node, depth int) (*Value, *Error) {
@@ -97,13 +100,16 @@ func (e *expander) expand(node *yaml.Node, depth int) (*Value, *Error) {
 		node = node.Alias
 	}
 	e.values++
+	e.text += unit.Size(len(node.Value))
 	switch {
-	case depth > e.limits.Depth:
-		return nil, &Error{node.Line, fmt.Sprintf("values are nested more than %d deep", e.limits.Depth), ""}
-	case e.values > e.limits.Values:
-		return nil, &Error{node.Line, fmt.Sprintf("there are more than %d values, aliases expanded", e.limits.Values), ""}
-	case len(node.Value) > e.limits.Text:
-		return nil, &Error{node.Line, fmt.Sprintf("the text is longer than %d bytes", e.limits.Text), ""}
+	case depth > MaxDepth:
+		return nil, &Error{node.Line, fmt.Sprintf("values are nested more than %d deep", MaxDepth), ""}
+	case e.values > MaxValues:
+		return nil, &Error{node.Line, fmt.Sprintf("there are more than %d values, aliases expanded", MaxValues), ""}
+	case e.text > MaxFileSize:
+		return nil, &Error{node.Line, fmt.Sprintf("there is more than %s of text, aliases expanded", MaxFileSize), ""}
+	case len(node.Value) > MaxText:
+		return nil, &Error{node.Line, fmt.Sprintf("the text is longer than %d bytes", MaxText), ""}
 	case node.Style&yaml.TaggedStyle != 0 && (!strings.HasPrefix(node.Tag, "!!") || node.Tag == "!!binary"):
 		return nil, &Error{node.Line, fmt.Sprintf("the tag %.60q is not supported", node.Tag), "write the value itself"}
 	}
@@ -121,7 +127,7 @@ func (e *expander) expand(node *yaml.Node, depth int) (*Value, *Error) {
 			value.Children = append(value.Children, child)
 		}
 	default:
-		value.Kind, value.Text = Scalar, node.Value
+		value.Kind, value.Text, value.IsString = Scalar, node.Value, node.ShortTag() == "!!str"
 		if node.ShortTag() == "!!null" {
 			value.Kind = Null
 		}
@@ -129,7 +135,7 @@ func (e *expander) expand(node *yaml.Node, depth int) (*Value, *Error) {
 	return value, nil
 }
 
-// fill adds a mapping's own entries, then those that it merges with << and does not have yet.
+// fill adds the entries that a mapping merges with << and does not have, then its own: where order counts, the last wins.
 func (e *expander) fill(mapping *Value, pairs []*yaml.Node, depth int) *Error {
 	lines := map[string]int{}
 	var merged []*Value
@@ -139,8 +145,13 @@ func (e *expander) fill(mapping *Value, pairs []*yaml.Node, depth int) *Error {
 			return err
 		}
 		line := key.Source.Line
+		key.Text = strings.ToLower(key.Text)
 		if key.Kind == List || key.Kind == Mapping {
 			return &Error{line, "a key is " + string(key.Kind), "look for doubled braces or a missing key"}
+		}
+		if i > 0 && splitNumber(pairs[i-1], pairs[i], pairs[i+1]) {
+			return &Error{line, fmt.Sprintf("%.60q has a comma, which ends a value here", pairs[i-1].Value+","+pairs[i].Value),
+				"write a point before decimals, and nothing between thousands"}
 		}
 		if first, seen := lines[key.Text]; seen {
 			return &Error{line, fmt.Sprintf("the key %.60q is given twice, first on line %d", key.Text, first), "keep one"}
@@ -159,6 +170,7 @@ func (e *expander) fill(mapping *Value, pairs []*yaml.Node, depth int) *Error {
 			merged = []*Value{child}
 		}
 	}
+	var inherited []*Value
 	for _, other := range merged {
 		if other.Kind != Mapping {
 			return &Error{other.Source.Line, "<< merges mappings, but this is " + string(other.Kind), ""}
@@ -166,9 +178,17 @@ func (e *expander) fill(mapping *Value, pairs []*yaml.Node, depth int) *Error {
 		for _, child := range other.Children {
 			if _, seen := lines[child.Key]; !seen {
 				lines[child.Key] = child.Source.Line
-				mapping.Children = append(mapping.Children, child)
+				inherited = append(inherited, child)
 			}
 		}
 	}
+	mapping.Children = append(inherited, mapping.Children...)
 	return nil
+}
+
+// splitNumber recognises {delay: 1,5ms}, which YAML reads as a delay of 1 and a key 5ms with no value.
+func splitNumber(before, key, value *yaml.Node) bool {
+	const digits = "0123456789"
+	return strings.TrimRight(before.Value, digits) != before.Value && strings.IndexAny(key.Value, digits) == 0 &&
+		value.Kind == yaml.ScalarNode && value.Value == "" && before.Line == key.Line
 }

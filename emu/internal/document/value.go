@@ -1,5 +1,5 @@
 // Package document holds YAML as a plain tree in which aliases and merges are resolved and every value knows
-// where it came from. It knows no scenario keys.
+// where it came from. Every YAML file that vremu reads goes through it. It knows no keys.
 package document
 
 import (
@@ -89,6 +89,17 @@ func (v *Value) Copy(source Source) *Value {
 		twin.Children = append(twin.Children, child.Copy(source))
 	}
 	return &twin
+}
+
+// Count returns how many values and keys the tree has, as [MaxValues] counts them.
+func (v *Value) Count() int {
+	count := 1
+	for _, child := range v.Children {
+		if count += child.Count(); v.Kind == Mapping {
+			count++
+		}
+	}
+	return count
 }
 
 // PathTo returns the dotted path of the child under key. An absurdly long key is cut short.
