@@ -73,7 +73,7 @@ func TestSynthRefusesBadInput(t *testing.T) {
 	}
 	for argument, want := range map[string]string{
 		"--left=":                               "synth needs --left",
-		"--right=absent.png":                    "--right: open absent.png",
+		"--right=absent.png":                    "--right: absent.png: no such file",
 		"--left=text.png":                       "text.png is no PNG",
 		"--left=cut.png":                        "cut.png cannot be decoded",
 		"--right=narrow.png":                    "right view is 20x7",
