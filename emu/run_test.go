@@ -111,7 +111,7 @@ links:
   - {between: [source, hub], delay: 40ms}
   - {between: [hub, west]}
   - {between: [hub, east]}
-radio: {condition: nlos, bandwidth: 1MHz, power: 30dBm, ue_power: 50dBm}
+radio: {condition: nlos, bandwidth: 1MHz, power: 30dBm, ue_power: 50dBm, min_sinr: -30dB} # far has -18 dB
 content: {kind: ladder, ladder: [160x90, 32x18], pool: 1}
 workload: {rung: radio, timeout: 60s}
 scheme: none
@@ -120,6 +120,9 @@ scheme: none
 		t.Fatal(err)
 	}
 	r := measure(t, s)
+	if r.link("west", "far").Delivered.Bytes == 0 || r.link("east", "near").Delivered.Bytes == 0 {
+		t.Errorf("a UE got nothing: %+v", r.UEs)
+	}
 	for _, record := range r.records {
 		far := record.UE == "far"
 		if record.Status != result.Completed || (record.Cell == "west") != far || (record.Item.Level == 1) != far || !record.Shared && record.Stages.Fetch < 50*ms {
