@@ -41,7 +41,7 @@ func (a *audit) finish(crowd *audience, fidelity *result.Fidelity) error {
 	fidelity.ComputeStallP95 = result.InMilliseconds(a.bed.host.TakeStalls().P95)
 	fidelity.ShedRequests = int(crowd.shed.Load())
 	fidelity.ReceiveHold = result.InMilliseconds(a.bed.cluster.Held()-a.held) / result.Milliseconds(a.bed.scenario.Dilation)
-	fidelity.UnreceivedBytes = a.missingBytes()
+	fidelity.UnreceivedBytes, fidelity.BrokenConnections = a.missingBytes(), a.bed.cluster.BrokenConnections()
 	drops, err := a.bed.kernelDrops()
 	fidelity.KernelDrops = drops - a.kernelDrops
 	fidelity.Judge()

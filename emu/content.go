@@ -88,7 +88,7 @@ func (t *testbed) describeNodes(elapsed time.Duration, summary *result.Summary) 
 			continue
 		}
 		node := t.cluster.Node(scheme.NodeID(id))
-		summary.Nodes = append(summary.Nodes, account.Node(node.Node, node.Contents(), node.Usage(), node.Reads(), elapsed))
+		summary.Nodes = append(summary.Nodes, account.Node(node.Node, node.Contents(), node.Usage(), node.Served(), elapsed))
 	}
 }
 

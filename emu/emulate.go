@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/vremu/vremu/emu/internal/faults"
 	"github.com/vremu/vremu/emu/internal/prepared"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/linkmodel"
@@ -64,6 +65,7 @@ func emulate(ctx context.Context, run *prepared.Run, o *options, records *record
 	defer background.Wait()
 	defer abort()
 	background.Go(func() { bed.runRadio(finishing, start) })
+	background.Go(func() { bed.runFaults(finishing, start) })
 	background.Go(func() { bed.reportProgress(finishing, start, records, o) })
 
 	crowd := newAudience(bed, start, records, o)
@@ -85,6 +87,21 @@ func emulate(ctx context.Context, run *prepared.Run, o *options, records *record
 	}
 	bed.describeContent(crowd, summary)
 	return nil
+}
+
+// runFaults does to the nodes what the events ask for. The links follow their own events.
+func (t *testbed) runFaults(ctx context.Context, start time.Duration) {
+	for change := range faults.Changes(t.scenario, t.Graph) {
+		if t.clock.SleepUntil(ctx, start+change.At) != nil {
+			return
+		}
+		for _, node := range change.Nodes {
+			t.cluster.SetStopped(node, change.Begins)
+		}
+		for _, pair := range change.Pairs {
+			t.cluster.SetCutOff(pair[0], pair[1], change.Begins)
+		}
+	}
 }
 
 func (t *testbed) reportProgress(ctx context.Context, start time.Duration, records *recorder, o *options) {

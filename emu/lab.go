@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -74,6 +75,9 @@ func StartLab(ctx context.Context, s *scenario.Scenario, with LabOptions) (*Lab,
 	}
 	if s.Dilation != 1 {
 		return nil, badInput(s.Name, "dilation", "the programs in a lab keep the wall clock's time", "remove it")
+	}
+	if slices.ContainsFunc(s.Events, func(e scenario.Event) bool { return e.Node != "" }) {
+		return nil, badInput(s.Name, "events.node", "a lab does not stop its nodes", "cut the node's links with outage: true, or use vremu run --netns")
 	}
 	l := &Lab{
 		bed: testbed{scenario: s}, options: with, closed: make(chan struct{}),

@@ -82,7 +82,10 @@ func (t *testbed) startLinks(graph *topology.Topology) (err error) {
 }
 
 func (t *testbed) nodeConfig() nodes.Config {
-	config := nodes.Config{Clock: t.clock, Patience: t.patience(), Sockets: make([]net.PacketConn, len(t.scenario.Nodes))}
+	config := nodes.Config{
+		Clock: t.clock, Patience: t.patience(), BackgroundTimeout: t.scenario.Workload.Timeout,
+		Sockets: make([]net.PacketConn, len(t.scenario.Nodes)),
+	}
 	for id, socket := range t.sockets {
 		config.Sockets[id] = socket
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/vremu/vremu/emu/internal/account"
 	"github.com/vremu/vremu/emu/internal/prepared"
 	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/nodes"
 	"github.com/vremu/vremu/nodes/compute"
 )
 
@@ -29,7 +30,7 @@ func keepPlacement(run *prepared.Run, folder string, summary *result.Summary) er
 			continue
 		}
 		node, contents := run.Graph.Network.Nodes[id], deciding.Contents()
-		summary.Nodes = append(summary.Nodes, account.Node(node, contents, compute.Usage{}, 0, 0))
+		summary.Nodes = append(summary.Nodes, account.Node(node, contents, compute.Usage{}, nodes.Served{}, 0))
 		for _, item := range contents.Items {
 			rows = append(rows, []string{node.Name, item.Path()})
 		}

@@ -83,7 +83,7 @@ func (v *viewer) ask(finishing context.Context, request workload.Request, then f
 	s := v.bed.scenario
 	wish := nodes.Wish{Item: request.Item, Tiles: request.Tiles, Pose: request.Pose, Due: v.start + request.Due}
 	v.bed.clock.Do(func(time.Duration, *linkmodel.Network) {
-		wish.Cell = v.bed.fabric.Serving(v.id)
+		wish.Cell = v.bed.fabric.CellToAsk(v.id, v.bed.cluster.Node(v.id).Reaches)
 		v.bed.ChooseRung(&wish.Item, func() unit.Rate { return v.bed.fabric.Share(v.id) })
 	})
 	v.segment.Store(&request.Item)

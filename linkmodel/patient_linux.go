@@ -13,7 +13,9 @@ const (
 	stride = 112
 	// longestHold ends a wait for packets that the consumer has discarded, and will never count.
 	longestHold = 20 * time.Millisecond
-	holdStep    = 20 * time.Microsecond
+	// longestStall takes its place once discards are expected: a consumer that is only behind moves on sooner.
+	longestStall = 200 * time.Microsecond
+	holdStep     = 20 * time.Microsecond
 )
 
 // PatientSocket reads no further ahead of its consumer than quic-go can hold. A burst then waits in the kernel's buffer.
@@ -22,6 +24,7 @@ type PatientSocket struct {
 	*Socket
 	consumed func() int64
 	held     atomic.Int64
+	discards atomic.Bool
 
 	// packets counts those read in this stride. given is all the bytes read, and owed what was read before it.
 	packets     int
@@ -47,19 +50,29 @@ func (p *PatientSocket) ReadBatch(messages []ipv4.Message, flags int) (int, erro
 	return count, err
 }
 
+// ExpectDiscards says that from now on the consumer may rightly leave packets uncounted, such as those for a connection
+// that it has closed. Reading then waits only while the consumer gets on, and only that counts as held.
+func (p *PatientSocket) ExpectDiscards() { p.discards.Store(true) }
+
 func (p *PatientSocket) hold() {
-	if p.consumed() >= p.owed {
+	consumed := p.consumed()
+	if p.given = max(p.given, consumed); consumed >= p.owed {
 		return
 	}
-	start, step := time.Now(), unix.NsecToTimespec(int64(holdStep))
-	for behind := p.owed - p.consumed(); behind > 0; behind = p.owed - p.consumed() {
-		if time.Since(start) > longestHold {
-			p.given -= behind
+	start, step, discards := time.Now(), unix.NsecToTimespec(int64(holdStep)), p.discards.Load()
+	var waited, progressed time.Duration
+	for consumed < p.owed {
+		if waited > longestHold || discards && waited > progressed+longestStall {
+			p.given -= p.owed - consumed
 			break
 		}
 		_ = unix.Nanosleep(&step, nil) // the runtime's timers may round this up to a millisecond
+		before := consumed
+		if consumed, waited = p.consumed(), time.Since(start); consumed > before || !discards {
+			progressed = waited
+		}
 	}
-	p.held.Add(int64(time.Since(start)))
+	p.held.Add(int64(progressed))
 }
 
 // Held returns the wall time for which reading has waited for the consumer.

@@ -24,3 +24,18 @@ func TestAPatientSocketWaitsForItsConsumerButNotForEver(t *testing.T) {
 		}
 	}
 }
+
+func TestExpectedDiscardsDoNotCountAsHeld(t *testing.T) {
+	p := newPair(t, Config{}, 1)
+	patient := p.to.Patient(func() int64 { return 0 })
+	patient.ExpectDiscards()
+	for range 2*stride + 1 {
+		p.write(t, make([]byte, 10))
+		if _, err := patient.ReadBatch([]ipv4.Message{{Buffers: [][]byte{make([]byte, MTU)}}}, 0); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if held := patient.Held(); held != 0 {
+		t.Errorf("reading was held for %v", held)
+	}
+}

@@ -1,6 +1,7 @@
 package nodes
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/internal/h3"
 	"github.com/vremu/vremu/nodes/internal/wire"
 	"github.com/vremu/vremu/nodes/scheme"
 )
@@ -21,6 +23,8 @@ const maxErrorText = 512
 type reply struct {
 	head
 	node     *Node
+	from     scheme.NodeID
+	item     content.Item
 	response *http.Response
 	// unbind stops the caller's context from cancelling the exchange.
 	unbind func() bool
@@ -33,12 +37,13 @@ type reply struct {
 // call sends a request to another node. Ending ctx cancels it there too.
 func (n *Node) call(ctx context.Context, to scheme.NodeID, method string, item content.Item, header http.Header) (*reply, error) {
 	exchange, cancel := context.WithCancel(n.cluster.ctx)
-	r := &reply{node: n, cancel: cancel, unbind: context.AfterFunc(ctx, cancel), ended: make(chan struct{})}
+	r := &reply{node: n, from: to, item: item, cancel: cancel, unbind: context.AfterFunc(ctx, cancel), ended: make(chan struct{})}
 	header["User-Agent"] = nil
 	request := &http.Request{Method: method, URL: n.cluster.peer(to).URL(item.Path()), Header: header}
 	var err error
 	if r.response, err = n.endpoint.Do(request.WithContext(exchange)); err != nil { //nolint:bodyclose // reply.close does
 		r.unbind()
+		err = cmp.Or(exchange.Err(), r.brokeOff(err))
 		cancel()
 		return nil, err
 	}
@@ -47,6 +52,17 @@ func (n *Node) call(ctx context.Context, to scheme.NodeID, method string, item c
 		return nil, err
 	}
 	return r, nil
+}
+
+// brokeOff turns the end of a connection, or a sender's giving up, into a failure that another plan may make up for.
+func (r *reply) brokeOff(err error) error {
+	switch {
+	case h3.Disconnected(err):
+		return &wire.Failure{Node: r.from, Unreachable: true}
+	case h3.Aborted(err):
+		return &wire.Failure{Node: r.from, Item: wire.FromItem(r.item)}
+	}
+	return fmt.Errorf("the answer broke off: %w", err)
 }
 
 func (r *reply) readHead() error {
@@ -102,7 +118,7 @@ func (n *Node) receive(r *reply, out sink) error {
 			return out.finish(data, n.now())
 		}
 		if err != nil {
-			return fmt.Errorf("the body broke off: %w", err)
+			return r.brokeOff(err)
 		}
 	}
 }

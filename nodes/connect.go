@@ -20,7 +20,9 @@ func (c *Cluster) Connect(ctx context.Context, cellsOf map[scheme.NodeID][]schem
 	network := c.config.Network
 	group, groupCtx := errgroup.WithContext(ctx)
 	group.SetLimit(maxHandshakes)
+	c.connections = map[[2]scheme.NodeID]*connection{}
 	open := func(from, to scheme.NodeID) {
+		c.connections[[2]scheme.NodeID{from, to}] = &connection{abandon: func() {}}
 		group.Go(func() error {
 			if err := c.nodes[from].endpoint.Connect(groupCtx, c.peer(to)); err != nil {
 				return fmt.Errorf("%s cannot connect to %s: %w", network.Nodes[from].Name, network.Nodes[to].Name, err)

@@ -34,6 +34,8 @@ type Config struct {
 	ComputeQueues []int
 	// Patience is how long, on the wall clock, a handshake may take.
 	Patience time.Duration
+	// BackgroundTimeout is how long, on the packet clock, a background step may take.
+	BackgroundTimeout time.Duration
 	// KeyLog, if set, gets every connection's TLS secrets, and QlogFolder their qlog files.
 	KeyLog     io.Writer
 	QlogFolder string
@@ -45,6 +47,7 @@ type Cluster struct {
 	nodes    []*Node
 	payloads payloadPool
 	began    atomic.Int64 // the clock's time at the start of the run
+	faults
 
 	// ctx ends when the cluster closes, or with the cause of a fault that makes its results worthless.
 	ctx   context.Context
@@ -60,6 +63,7 @@ type Node struct {
 	endpoint   *h3.Endpoint
 	processors *compute.Processors[*media.Workspace]
 	flights    flights
+	background background
 	reads      atomic.Int64
 	state      *state // nil at the origin and at UEs
 }
@@ -89,6 +93,7 @@ func (c *Cluster) startNode(id scheme.NodeID, socket net.PacketConn, authority *
 	n.processors = c.config.Host.NewProcessors(n.Processors, c.config.ComputeQueues[id], n.Speed)
 	n.endpoint = h3.NewEndpoint(socket, authority,
 		h3.Options{Name: n.Name, Patience: c.config.Patience, KeyLog: c.config.KeyLog, QlogFolder: c.config.QlogFolder})
+	n.background.resume(c.ctx)
 	c.nodes[id] = n
 	if deciding := c.config.Stations[id]; deciding != nil {
 		n.state = newState(deciding, n.Role)
@@ -148,8 +153,18 @@ func (c *Cluster) Close() {
 // Usage returns what the node's processors have done.
 func (n *Node) Usage() compute.Usage { return n.processors.Usage() }
 
-// Reads returns how many items the node has given out.
-func (n *Node) Reads() int { return int(n.reads.Load()) }
+// Served counts what a node has been asked for.
+type Served struct {
+	// Reads counts the items given out.
+	Reads int
+	// DroppedBackground counts those of the Background steps that were refused, failed or timed out.
+	Background, DroppedBackground int
+}
+
+// Served returns the counts so far.
+func (n *Node) Served() Served {
+	return Served{Reads: int(n.reads.Load()), Background: int(n.background.given.Load()), DroppedBackground: int(n.background.dropped.Load())}
+}
 
 func (n *Node) now() time.Duration { return n.cluster.config.Clock.Now() }
 

@@ -2,9 +2,9 @@ package nodes
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"net/http"
 	"slices"
 	"time"
@@ -17,11 +17,15 @@ import (
 // A viewport is planned as a whole and delivered in parts. On the way up each node calls openParts. On the way down
 // each passes on the parts that run through it as they become ready, so a slow part holds up no other.
 
+var errStrayPart = errors.New("a part came that the plan does not have")
+
 // parts is a viewport's plan at one node, and the results that the node can give.
 type parts struct {
 	plan []wire.Part
 	// arrived is when the request reached the cell.
 	arrived time.Duration
+	// fallbacks counts the times that the cell had to do without the core.
+	fallbacks int
 	// results yields one message for each part whose Follows is set.
 	results chan wire.Message
 }
@@ -42,7 +46,13 @@ func (n *Node) openParts(ctx context.Context, r request) (*parts, error) {
 			}
 		})
 	} else if incoming, err = n.askForParts(ctx, r, p); err != nil {
-		return nil, err
+		if err := n.fallBack(&r, err); err != nil {
+			return nil, err
+		}
+		if p, err = n.openParts(ctx, r); err == nil {
+			p.fallbacks++
+		}
+		return p, err
 	}
 
 	planned := n.now()
@@ -92,9 +102,9 @@ func (n *Node) askForParts(ctx context.Context, r request, p *parts) ([]chan wir
 	first, err := wire.ReadMessage(stream)
 	if err != nil {
 		reply.close()
-		return nil, fmt.Errorf("the plan broke off: %w", err)
+		return nil, reply.brokeOff(err)
 	}
-	p.plan, p.arrived = first.Plan, first.Trace.Arrived
+	p.plan, p.arrived, p.fallbacks = first.Plan, first.Trace.Arrived, first.Trace.Fallbacks
 	incoming, awaited := make([]chan wire.Message, len(p.plan)), map[int]bool{}
 	for index, part := range p.plan {
 		if incoming[index] = make(chan wire.Message, 1); part.Follows {
@@ -107,7 +117,7 @@ func (n *Node) askForParts(ctx context.Context, r request, p *parts) ([]chan wir
 			message, err := wire.ReadMessage(stream)
 			if err != nil || !awaited[message.Index] {
 				for index := range awaited {
-					incoming[index] <- wire.Message{Error: "the answer broke off before every part had come"}
+					incoming[index] <- failedPart(reply.brokeOff(cmp.Or(err, errStrayPart)))
 				}
 				return
 			}
@@ -180,7 +190,7 @@ func (n *Node) respondInParts(w http.ResponseWriter, r *http.Request, asked requ
 		}
 	}
 	// The plan goes ahead of the parts only if the asker has work to start.
-	send(wire.Message{Plan: plan, Trace: wire.Trace{Arrived: arrived}}, following < len(plan))
+	send(wire.Message{Plan: plan, Trace: wire.Trace{Arrived: arrived, Fallbacks: p.fallbacks}}, following < len(plan))
 	for ; following > 0; following-- {
 		result := <-p.results
 		send(result, len(p.results) == 0 && following > 1)

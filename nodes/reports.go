@@ -1,7 +1,7 @@
 package nodes
 
-// A cell reports to the core over one request that lasts the whole run, so its news arrives in order
-// and after one crossing of the links.
+// A cell reports to the core over one request that lasts as long as their connection, so its news arrives in order
+// and after one crossing of the links. The core believes it only while that request lasts.
 
 import (
 	"context"
@@ -19,12 +19,17 @@ import (
 const reportsPath = "/reports"
 
 // startReporting returns when the core has applied everything that the cell had to say so far.
+// The reports end with ctx only until then.
 func (n *Node) startReporting(ctx context.Context) error {
+	n.state.resumeReports()
 	exchange, cancel := context.WithCancel(n.cluster.ctx)
 	defer context.AfterFunc(ctx, cancel)()
 	reader, writer := io.Pipe()
 	context.AfterFunc(exchange, func() { _ = writer.CloseWithError(context.Canceled) })
+	n.state.sending.Add(1)
 	n.cluster.tasks.Go(func() {
+		defer n.state.sending.Done()
+		defer n.state.pauseReports()
 		defer cancel()
 		encoder := json.NewEncoder(writer)
 		for encoder.Encode(n.state.takeOutbox()) == nil {
@@ -36,6 +41,7 @@ func (n *Node) startReporting(ctx context.Context) error {
 		}
 	})
 	request := &http.Request{Method: http.MethodPost, URL: n.cluster.peer(n.network().Core).URL(reportsPath), Header: http.Header{}, Body: reader}
+	wire.CellHeader.Set(request.Header, n.id)
 	response, err := n.endpoint.Do(request.WithContext(exchange))
 	if err != nil {
 		cancel()
@@ -47,6 +53,23 @@ func (n *Node) startReporting(ctx context.Context) error {
 		_, _ = io.Copy(io.Discard, response.Body)
 	})
 	return nil
+}
+
+// pauseReports drops the cell's news, now and to come, since the core forgets a cell whose reports break off.
+func (s *state) pauseReports() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.silent, s.outbox = true, nil
+}
+
+// resumeReports waits for the end of any earlier reports, whose connection must be closed, and starts over.
+func (s *state) resumeReports() {
+	s.sending.Wait()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.silent {
+		s.silent, s.outbox = false, []scheme.Report{s.station.Everything()}
+	}
 }
 
 func (s *state) takeOutbox() []wire.Report {
@@ -61,6 +84,25 @@ func (s *state) takeOutbox() []wire.Report {
 }
 
 func (n *Node) handleReports(w http.ResponseWriter, r *http.Request) {
+	cell, _, _ := wire.CellHeader.Get(r.Header)
+	if !slices.Contains(n.network().Cells, cell) {
+		http.Error(w, "reports must name their cell", http.StatusBadRequest)
+		return
+	}
+	// A cell's next request may begin before the handler of its last has ended, so only the newest has a say.
+	reporters := n.state.reporters
+	n.tell(func(s *station.Station) {
+		if reporters[cell] != nil {
+			s.Forget(cell)
+		}
+		reporters[cell] = r
+	})
+	defer n.tell(func(s *station.Station) {
+		if reporters[cell] == r && n.cluster.ctx.Err() == nil {
+			s.Forget(cell)
+			delete(reporters, cell)
+		}
+	})
 	decoder := json.NewDecoder(r.Body)
 	for {
 		var reports []wire.Report
@@ -68,8 +110,8 @@ func (n *Node) handleReports(w http.ResponseWriter, r *http.Request) {
 			return
 		}
 		for _, report := range reports {
-			if slices.Contains(n.network().Cells, report.Node) {
-				n.hear(report.Scheme())
+			if report.Node == cell {
+				n.hear(r, report.Scheme())
 			}
 		}
 		// The first flush sends the response's head, which tells the cell that its reports get through.
@@ -79,10 +121,12 @@ func (n *Node) handleReports(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-func (n *Node) hear(report scheme.Report) {
+func (n *Node) hear(carrier *http.Request, report scheme.Report) {
 	var background []scheme.Step
 	if n.withStation(func(s *station.Station) (err error) {
-		s.Hear(report)
+		if n.state.reporters[report.Node] == carrier {
+			s.Hear(report)
+		}
 		background, err = s.Background()
 		return err
 	}) != nil {

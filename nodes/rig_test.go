@@ -112,6 +112,7 @@ func newRig(t *testing.T, catalogue content.Catalogue, cacheSize unit.Size, newS
 	r.Cluster, err = Start(Config{
 		Network: network, Catalogue: catalogue, Stations: stations, Library: library, Clock: r.clock, Host: host,
 		Sockets: sockets, ComputeQueues: []int{0, 0, 0, 0, 999, 999, 999}, Patience: 30 * time.Second,
+		BackgroundTimeout: time.Minute,
 	})
 	must(err)
 	t.Cleanup(r.Close)

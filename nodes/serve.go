@@ -45,15 +45,29 @@ func (n *Node) serve(ctx context.Context, r request) (ticket, head, error) {
 		if mayShare = false; borrowed {
 			continue
 		}
-		failure, curable := errors.AsType[*wire.Failure](err)
-		if !curable {
+		if err := n.fallBack(&r, err); err != nil {
 			return ticket{}, head{}, err
-		}
-		if r.Failures = append(slices.Clip(r.Failures), *failure); len(r.Failures) >= station.MaxAttempts {
-			return ticket{}, head{}, fmt.Errorf("%d plans failed; in the last, %s", station.MaxAttempts, failure.Error())
 		}
 		fallbacks++
 	}
+}
+
+// fallBack notes why a plan has failed. It returns nil if another may be tried.
+func (n *Node) fallBack(r *request, cause error) error {
+	if err := n.noteFailure(r, cause); err != nil || len(r.Failures) < station.MaxAttempts {
+		return err
+	}
+	return fmt.Errorf("%d plans failed; in the last, %s", station.MaxAttempts, cause.Error())
+}
+
+// noteFailure is fallBack with no limit, for a viewport, many of whose parts may fail in one plan.
+func (n *Node) noteFailure(r *request, cause error) error {
+	failure, curable := errors.AsType[*wire.Failure](cause)
+	if !curable {
+		return cause
+	}
+	r.Failures = append(slices.Clip(r.Failures), *failure)
+	return station.Hopeless(n.network(), r.Cell, failure.Scheme())
 }
 
 func (n *Node) attempt(ctx context.Context, r request, mayShare bool) ticket {
@@ -77,9 +91,7 @@ func (n *Node) decide(ctx context.Context, r request) (plan scheme.Plan, err err
 		return plan, nil
 	}
 	asked := scheme.Request{UE: r.UE, Cell: r.Cell, Item: r.item, Tiles: wire.Each(r.Tiles, wire.Item.Content), Pose: r.Pose.Content()}
-	failures := wire.Each(r.Failures, func(f wire.Failure) scheme.Failure {
-		return scheme.Failure{Node: f.Node, Item: f.Item.Content(), Busy: f.Busy}
-	})
+	failures := wire.Each(r.Failures, func(f wire.Failure) scheme.Failure { return f.Scheme() })
 	for {
 		if err := n.withStation(func(s *station.Station) error {
 			asked.Time = n.cluster.elapsed()

@@ -106,7 +106,7 @@ func refuse(w http.ResponseWriter, err error) {
 		status = http.StatusForbidden
 	} else if failure, ok := errors.AsType[*wire.Failure](err); ok {
 		wire.FailureHeader.Set(w.Header(), *failure)
-		if status = http.StatusNotFound; failure.Busy {
+		if status = http.StatusNotFound; failure.Busy || failure.Unreachable {
 			status = http.StatusServiceUnavailable
 		}
 	}

@@ -2,6 +2,7 @@ package nodes
 
 import (
 	"fmt"
+	"net/http"
 	"runtime/debug"
 	"sync"
 	"time"
@@ -17,18 +18,27 @@ import (
 type state struct {
 	// unsent is signalled when a cell has reports for the core.
 	unsent chan struct{}
+	// sending counts the goroutine that sends them.
+	sending sync.WaitGroup
 
 	mu      sync.Mutex
 	station *station.Station
 	// payloads lacks the items that the station held at the start, which are the library's.
 	payloads map[content.Item][]byte
-	outbox   []scheme.Report
+	// At a cell: the reports to send, and whether they are being dropped for want of a way to the core.
+	outbox []scheme.Report
+	silent bool
+	// At the core: the request that each cell's reports now come in.
+	reporters map[scheme.NodeID]*http.Request
 }
 
 func newState(deciding *station.Station, role scheme.Role) *state {
-	s := &state{station: deciding, unsent: make(chan struct{}, 1), payloads: map[content.Item][]byte{}}
+	s := &state{station: deciding, unsent: make(chan struct{}, 1), payloads: map[content.Item][]byte{}, reporters: map[scheme.NodeID]*http.Request{}}
 	if deciding.Announce = nil; role == scheme.Cell {
 		deciding.Announce = func(report scheme.Report) {
+			if s.silent {
+				return
+			}
 			s.outbox = append(s.outbox, report)
 			select {
 			case s.unsent <- struct{}{}:

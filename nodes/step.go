@@ -170,24 +170,3 @@ func (n *Node) gather(ctx context.Context, steps []scheme.Step, upstream *reply)
 	}
 	return inputs, group.Wait()
 }
-
-// startBackground has a step carried out where it stands, for the sake of what it keeps.
-// If it fails, the caches simply stay as they were.
-func (n *Node) startBackground(step scheme.Step) {
-	ctx := n.cluster.ctx
-	if step.Node == n.id {
-		work := n.start(step)
-		n.cluster.tasks.Go(func() {
-			defer work.leave()
-			_, _ = work.whole(ctx)
-		})
-		return
-	}
-	n.cluster.tasks.Go(func() {
-		header := http.Header{}
-		wire.StepHeader.Set(header, wire.FromStep(step))
-		if reply, err := n.call(ctx, step.Node, http.MethodPost, step.Item, header); err == nil {
-			reply.close()
-		}
-	})
-}

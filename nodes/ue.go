@@ -57,15 +57,12 @@ type Delivery struct {
 
 // Watch has a UE get an item and decode it. Ending ctx abandons the request, upstream too.
 func (n *Node) Watch(ctx context.Context, wish Wish) (Delivery, error) {
-	answer, h, err := n.serve(ctx, request{Ask: wire.Ask{UE: n.id, Cell: wish.Cell}, item: wish.Item})
+	got, leave, err := n.download(ctx, request{Ask: wire.Ask{UE: n.id, Cell: wish.Cell}, item: wish.Item})
 	if err != nil {
 		return Delivery{}, err
 	}
-	defer answer.leave()
-	data, received, err := answer.beyond(ctx, h.size-1)
-	if err != nil {
-		return Delivery{}, err
-	}
+	defer leave()
+	h, data, received := got.head, got.data, got.filledAt
 	filler := n.cluster.config.Costs != nil && slices.ContainsFunc(h.trace.Jobs, func(job wire.Job) bool { return job.Op == scheme.OpSynthesise })
 	if !filler && !n.cluster.config.Library.Shows(data, wish.Item) {
 		return Delivery{}, errWrongPayload
@@ -99,6 +96,25 @@ func (n *Node) Watch(ctx context.Context, wish Wish) (Delivery, error) {
 	delivery := n.delivered(wish.Due, h.trace, received, decoding.Done)
 	delivery.Size, delivery.Payload, delivery.DecodeCPU = unit.Size(len(data)), data, decoding.CPU
 	return delivery, nil
+}
+
+// download gets a whole body, and asks again if one breaks off. The caller must call leave.
+func (n *Node) download(ctx context.Context, r request) (_ body, leave func(), _ error) {
+	for fallbacks := 0; ; fallbacks++ {
+		answer, h, err := n.serve(ctx, r)
+		if err != nil {
+			return body{}, nil, err
+		}
+		got := body{head: h}
+		if got.data, got.filledAt, err = answer.beyond(ctx, h.size-1); err == nil {
+			got.trace.Fallbacks += fallbacks
+			return got, answer.leave, nil
+		}
+		answer.leave()
+		if err := n.fallBack(&r, err); err != nil {
+			return body{}, nil, err
+		}
+	}
 }
 
 func (n *Node) delivered(due time.Duration, trace wire.Trace, received, decoded time.Duration) Delivery {

@@ -43,18 +43,18 @@ func (v *viewport) fill(ctx context.Context) (Delivery, error) {
 		UE: v.node.id, Cell: v.wish.Cell, Tiles: wire.Each(v.wish.Tiles, wire.FromItem), Pose: wire.FromPose(v.wish.Pose),
 	}}
 	var arrived time.Duration
-	for attempt := range station.MaxAttempts {
+	for attempt, fallbacks := 0, 0; attempt < station.MaxAttempts; attempt++ {
 		p, err := v.node.openParts(ctx, r)
 		if err != nil {
 			return Delivery{}, err
 		}
-		arrived = cmp.Or(arrived, p.arrived)
+		arrived, fallbacks = cmp.Or(arrived, p.arrived), fallbacks+p.fallbacks
 		if err := v.take(ctx, p, &r); err != nil {
 			return Delivery{}, err
 		}
 		if len(r.Tiles) == 0 {
 			d := v.last
-			d.Arrived, d.Fallbacks, d.Sources, d.Shared = arrived, attempt, v.sources, v.shared
+			d.Arrived, d.Fallbacks, d.Sources, d.Shared = arrived, attempt+fallbacks, v.sources, v.shared
 			d.Size, d.ComputeCPU, d.DecodeCPU = v.size, v.computeCPU, v.decodeCPU
 			return d, nil
 		}
@@ -77,7 +77,9 @@ func (v *viewport) take(ctx context.Context, p *parts, r *request) error {
 		case message.Error != "":
 			return cmp.Or(ctx.Err(), errors.New(message.Error))
 		case message.Failure != nil:
-			r.Failures = append(r.Failures, *message.Failure)
+			if err := v.node.noteFailure(r, message.Failure); err != nil {
+				return err
+			}
 			for _, tile := range tiles {
 				failed[baseOf(tile)] = true
 			}

@@ -40,6 +40,8 @@ type Fidelity struct {
 	KernelDrops int64 `json:"kernel_drops"`
 	// UnreceivedBytes is what the links delivered and no QUIC connection took in.
 	UnreceivedBytes unit.Size `json:"unreceived_bytes"`
+	// BrokenConnections counts those that the scenario's faults ended. What was on its way to them is unreceived too.
+	BrokenConnections int `json:"broken_connections"`
 
 	// HostCPU and Steal are shares of the cores that the run may use; ProcessCPU is vremu's part of HostCPU.
 	HostCPU    unit.Fraction `json:"host_cpu"`
@@ -74,7 +76,7 @@ func (f *Fidelity) Judge() {
 		"lower the request rate or workload.timeout")
 	fault(f.KernelDrops > 0, fmt.Sprintf("the kernel dropped %d packets at full socket buffers", f.KernelDrops),
 		"raise net.core.rmem_max to 7500000, or "+advice)
-	fault(f.KernelDrops == 0 && f.UnreceivedBytes > 0,
+	fault(f.KernelDrops == 0 && f.BrokenConnections == 0 && f.UnreceivedBytes > 0,
 		fmt.Sprintf("QUIC fell behind and dropped %d bytes that the links had delivered", f.UnreceivedBytes), advice)
 	fault(f.HostCPU > maxHostCPU, fmt.Sprintf("the host's CPU was %.0f%% busy", 100*f.HostCPU), advice)
 	fault(f.Steal > MaxSteal, fmt.Sprintf("the hypervisor took %.0f%% of the CPU time", 100*f.Steal), "use a quieter host")

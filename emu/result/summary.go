@@ -142,6 +142,9 @@ type Node struct {
 	RefusedJobs int           `json:"refused_jobs"`
 	CPU         Milliseconds  `json:"cpu_ms"`
 	Utilisation unit.Fraction `json:"utilisation"` // of its processors
+	// BackgroundSteps were given to the node; DroppedBackgroundSteps of them were refused, failed or timed out.
+	BackgroundSteps        int `json:"background_steps"`
+	DroppedBackgroundSteps int `json:"dropped_background_steps"`
 }
 
 // Check is the verdict on one line of expect:.

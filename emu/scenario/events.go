@@ -3,6 +3,7 @@ package scenario
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 	"time"
@@ -14,7 +15,7 @@ import (
 
 const maxEvents = 10_000
 
-// Event changes links during a run.
+// Event changes links, or stops a node, during a run.
 type Event struct {
 	// At counts from the start of the measured time.
 	At time.Duration
@@ -23,7 +24,12 @@ type Event struct {
 	// Link is the name of one or more links, or the ends of one, as in "core-cell1".
 	Link     string
 	Down, Up Change
+	// Node names the origin, the core or a cell, in place of Link. Stopped then says what becomes of it.
+	Node    string
+	Stopped *bool
 }
+
+func (e Event) changesLinks() bool { return e.Down != (Change{}) || e.Up != (Change{}) }
 
 // Change holds new values for one way of a link. What is nil stays as it was.
 type Change struct {
@@ -56,7 +62,8 @@ func (e Event) String() string {
 	value := event.write(e)
 	value.Remove("at")
 	value.Remove("link")
-	return e.Link + ": " + inWords(value)
+	value.Remove("node")
+	return e.Link + e.Node + ": " + inWords(value)
 }
 
 func inWords(mapping *document.Value) string {
@@ -87,6 +94,33 @@ type State struct {
 // History returns the states that events put the link in, in order of time. At any instant the link is its own keys
 // with every event then in force applied, earliest first.
 func (l Link) History(events []Event) []State {
+	var history []State
+	state := State{Down: l.Down, Up: l.Up}
+	for moment := range moments(events, func(e Event) bool { return e.Node == "" && l.AnswersTo(e.Link) }) {
+		if moment.kept == 0 {
+			state = State{Down: l.Down, Up: l.Up}
+		}
+		for _, event := range moment.inForce[moment.kept:] {
+			state.Down, state.Up = events[event].Down.Apply(state.Down), events[event].Up.Apply(state.Up)
+		}
+		state.At, state.Event = moment.at, moment.last
+		history = append(history, state)
+	}
+	return history
+}
+
+// moment is an instant at which events begin or end. Events go by their indexes.
+type moment struct {
+	at time.Duration
+	// inForce is earliest first. The first kept of them are all those of the moment before, unless kept is 0.
+	inForce []int
+	kept    int
+	// last is the last one that began or ended.
+	last int
+}
+
+// moments yields the moments of some of the events, in order of time.
+func moments(events []Event, applies func(Event) bool) iter.Seq[moment] {
 	type edge struct {
 		at    time.Duration
 		event int
@@ -94,7 +128,7 @@ func (l Link) History(events []Event) []State {
 	}
 	var edges []edge
 	for i, e := range events {
-		if l.AnswersTo(e.Link) {
+		if applies(e) {
 			if edges = append(edges, edge{e.At, i, false}); e.For > 0 {
 				edges = append(edges, edge{e.At + e.For, i, true})
 			}
@@ -102,25 +136,22 @@ func (l Link) History(events []Event) []State {
 	}
 	slices.SortStableFunc(edges, func(a, b edge) int { return cmp.Compare(a.at, b.at) })
 
-	var history []State
-	var inForce []int
-	state := State{Down: l.Down, Up: l.Up}
-	for i, edge := range edges {
-		apply := []int{edge.event}
-		if edge.ends {
-			inForce = slices.DeleteFunc(inForce, func(event int) bool { return event == edge.event })
-			state, apply = State{Down: l.Down, Up: l.Up}, inForce
-		} else {
-			inForce = append(inForce, edge.event)
-		}
-		for _, event := range apply {
-			state.Down, state.Up = events[event].Down.Apply(state.Down), events[event].Up.Apply(state.Up)
-		}
-		if state.At, state.Event = edge.at, edge.event; i+1 == len(edges) || edges[i+1].at > edge.at {
-			history = append(history, state)
+	return func(yield func(moment) bool) {
+		var m moment
+		for i, edge := range edges {
+			if edge.ends {
+				m.inForce, m.kept = slices.DeleteFunc(m.inForce, func(event int) bool { return event == edge.event }), 0
+			} else {
+				m.inForce = append(m.inForce, edge.event)
+			}
+			if m.at, m.last = edge.at, edge.event; i+1 == len(edges) || edges[i+1].at > edge.at {
+				if !yield(m) {
+					return
+				}
+				m.kept = len(m.inForce)
+			}
 		}
 	}
-	return history
 }
 
 var events = list(event, 0, maxEvents, "[{at: 5s, link: backhaul, delay: 80ms}]")
@@ -144,8 +175,10 @@ var event = codec[Event]{
 
 var eventKeys = table[Event]{
 	field("at", required, duration(0, maxTime), func(e *Event) *time.Duration { return &e.At }),
-	field("link", required, prose, func(e *Event) *string { return &e.Link }),
+	field("link", optional, prose, func(e *Event) *string { return &e.Link }),
+	field("node", optional, prose, func(e *Event) *string { return &e.Node }),
 	field("for", optional, duration(time.Microsecond, maxTime), func(e *Event) *time.Duration { return &e.For }),
+	field("stopped", optional, pointerTo(boolean), func(e *Event) **bool { return &e.Stopped }),
 }
 
 // changeKeys are directionKeys without defaults.
@@ -182,9 +215,20 @@ func checkEvents(r *reader, root *document.Value, s *Scenario) {
 		}
 	}
 	for i, e := range s.Events {
-		if !slices.ContainsFunc(s.Links, func(l Link) bool { return l.AnswersTo(e.Link) }) {
-			r.fail(values[i].At("link"), fmt.Sprintf("no link is named %.70q", e.Link), r.suggest(e.Link, slices.Compact(names)))
-		} else if e.Down == (Change{}) && e.Up == (Change{}) {
+		switch {
+		case e.Node != "":
+			checkNodeEvent(r, values[i], e, s.Nodes)
+		case e.Link == "":
+			r.fail(values[i], "the event names neither a link nor a node", "add link or node")
+		case !slices.ContainsFunc(s.Links, func(l Link) bool { return l.AnswersTo(e.Link) }):
+			fix := r.suggest(e.Link, slices.Compact(names))
+			if slices.ContainsFunc(s.Nodes, func(n Node) bool { return n.Name == e.Link }) {
+				fix = "it is a node: to stop it, write node in place of link, and stopped: true"
+			}
+			r.fail(values[i].At("link"), fmt.Sprintf("no link is named %.70q", e.Link), fix)
+		case e.Stopped != nil:
+			r.fail(values[i].At("stopped"), "only a node can stop", "to cut a link, write outage: true")
+		case !e.changesLinks():
 			r.fail(values[i], "the event changes nothing", "add one of "+strings.Join(changeKeys.names(), ", "))
 		}
 	}

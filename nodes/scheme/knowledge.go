@@ -57,6 +57,8 @@ type Failure struct {
 	Item content.Item
 	// Busy means that the node's processors refused the job, whatever the item.
 	Busy bool
+	// Unreachable means that the node has stopped or is cut off, so that nothing at all can be had from it.
+	Unreachable bool
 }
 
 // Knowledge is what one node has been told. At a cell that is its own state; at the core it includes the directory
@@ -91,7 +93,8 @@ func (k *Knowledge) Holders(item content.Item) []NodeID {
 		return holders
 	}
 	return slices.DeleteFunc(slices.Clone(holders), func(node NodeID) bool {
-		return slices.Contains(k.hidden, Failure{Node: node, Item: item})
+		return slices.Contains(k.hidden, Failure{Node: node, Item: item}) ||
+			slices.Contains(k.hidden, Failure{Node: node, Unreachable: true})
 	})
 }
 
@@ -135,7 +138,7 @@ func (k *Knowledge) ComputeTime(node NodeID, op Operation) (time.Duration, bool)
 func (k *Knowledge) JobTime(node NodeID, op Operation) time.Duration { return k.loads[node].Cost[op] }
 
 func (k *Knowledge) processors(node NodeID) int {
-	if slices.ContainsFunc(k.hidden, func(f Failure) bool { return f.Busy && f.Node == node }) {
+	if slices.ContainsFunc(k.hidden, func(f Failure) bool { return (f.Busy || f.Unreachable) && f.Node == node }) {
 		return 0
 	}
 	return k.network.Nodes[node].Processors
@@ -198,5 +201,5 @@ func (k *Knowledge) add(node NodeID, item content.Item) {
 func (k *Knowledge) Watch(changed func(node NodeID, item content.Item, held bool)) { k.watch = changed }
 
 // Hide conceals sources that failed the request being planned, until the next call. They are not erased:
-// the holder's own reports, which arrive in order, are the only thing that changes the directory.
+// only the holder's own reports, which arrive in order, and their breaking off change the directory.
 func (k *Knowledge) Hide(failures []Failure) { k.hidden = failures }

@@ -43,7 +43,8 @@ type Plan struct {
 	// render, at a cell that the UE is connected to. Together they hold each base tile once. An enhancement goes
 	// with its base, or is left out.
 	Parts []Step
-	// Background steps start at the same time, and nobody waits for them. They fill caches.
+	// Background steps start at the same time, and nobody waits for them. They fill caches. One is given up if it
+	// fails, outlasts the request timeout, or finds its node with too many under way; the agent is not told.
 	Background []Step
 	// Defer, if set, decides nothing yet: the agent is asked again after this time. It lets requests be batched.
 	Defer time.Duration

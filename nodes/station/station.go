@@ -14,8 +14,12 @@ import (
 	"github.com/vremu/vremu/nodes/scheme"
 )
 
-// MaxAttempts bounds the plans that one request may try.
-const MaxAttempts = 8
+const (
+	// MaxAttempts bounds the plans that one request may try.
+	MaxAttempts = 8
+	// MaxBackground bounds the background steps that a node carries out at once, and those that it is handing on.
+	MaxBackground = 1024
+)
 
 // Station is not safe for concurrent use. A scheme's panic passes through its methods.
 type Station struct {
@@ -69,11 +73,15 @@ func (s *Station) place(items []content.Item) error {
 	return nil
 }
 
-// Plan asks the agent, with the sources that have failed the request hidden. An error is a bug in the scheme.
+// Plan asks the agent, with the sources that have failed the request hidden. If the plan needs a node that is out of
+// reach, the cell gets what it lacks straight from the origin instead. An error is a bug in the scheme.
 func (s *Station) Plan(request scheme.Request, failures []scheme.Failure) (scheme.Plan, error) {
 	request.Attempt = len(failures)
 	s.known.Hide(failures)
 	plan := s.agent.Plan(request)
+	if s.needsUnreachable(plan, failures) {
+		plan = s.bypass(request)
+	}
 	s.known.Hide(nil)
 	if s.id != s.setup.Network.Core {
 		if !plan.Decided() {

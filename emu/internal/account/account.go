@@ -93,10 +93,11 @@ func sources(read []scheme.NodeID, network *scheme.Network, distinct bool) strin
 }
 
 // Node describes what a node holds, and what it did in the elapsed time.
-func Node(node scheme.Node, contents station.Contents, usage compute.Usage, reads int, elapsed time.Duration) result.Node {
+func Node(node scheme.Node, contents station.Contents, usage compute.Usage, served nodes.Served, elapsed time.Duration) result.Node {
 	return result.Node{
 		Name: node.Name, Role: string(node.Role),
-		CachedItems: len(contents.Items), CachedBytes: contents.Size, Reads: reads, Evictions: contents.Evictions,
+		CachedItems: len(contents.Items), CachedBytes: contents.Size, Reads: served.Reads, Evictions: contents.Evictions,
+		BackgroundSteps: served.Background, DroppedBackgroundSteps: served.DroppedBackground,
 		Jobs: usage.Jobs, RefusedJobs: usage.Refused, CPU: result.InMilliseconds(usage.CPU),
 		Utilisation: unit.Fraction(usage.Busy) / unit.Fraction(max(elapsed, 1)) / unit.Fraction(max(node.Processors, 1)),
 	}

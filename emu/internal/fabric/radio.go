@@ -63,6 +63,18 @@ func (f *Fabric) Serving(ue scheme.NodeID) scheme.NodeID {
 	return f.Network.Cells[f.Radio.Serving(f.radioIndex[ue])]
 }
 
+// CellToAsk returns a UE's serving cell or, if it cannot reach that one's server, another that it has a radio link to.
+func (f *Fabric) CellToAsk(ue scheme.NodeID, reaches func(cell scheme.NodeID) bool) scheme.NodeID {
+	if bearers := f.Radio.Bearers(f.radioIndex[ue]); len(bearers) > 1 {
+		for _, bearer := range bearers {
+			if cell := f.Network.Cells[bearer.Cell]; reaches(cell) {
+				return cell
+			}
+		}
+	}
+	return f.Serving(ue)
+}
+
 // Connected returns the cells that a UE has a radio link to, the serving one first.
 func (f *Fabric) Connected(ue scheme.NodeID) []scheme.NodeID {
 	var cells []scheme.NodeID

@@ -31,7 +31,9 @@ func (e *Engine) newPipe(out *stream) (p *pipe) {
 	} else {
 		p = new(pipe)
 	}
-	p.engine, p.out, out.producer = e, out, p
+	if p.engine, p.out, out.producer = e, out, p; e.faulty {
+		e.pipes = withLive(e.pipes, p)
+	}
 	return p
 }
 
@@ -57,7 +59,7 @@ func (e *Engine) newRequest() *request {
 
 // recycle takes a completed request.
 func (e *Engine) recycle(r *request) {
-	if !r.arena.shared && len(r.failures)+len(r.plan.Background) == 0 && r.viewport == nil {
+	if !e.faulty && !r.arena.shared && len(r.failures)+len(r.plan.Background) == 0 && r.viewport == nil {
 		e.spare = append(e.spare, r)
 	}
 }

@@ -108,9 +108,13 @@ type timedReport struct {
 	arrives time.Duration
 }
 
-// announce sends a cell's report, or holds it while the way to the core is cut.
+// announce sends a cell's report, or holds it while the way to the core is cut, or drops it once they have given
+// each other up.
 func (e *Engine) announce(cell *node, report scheme.Report) {
 	toCore := e.path(cell, e.core)
+	if toCore.broken() {
+		return
+	}
 	if len(cell.unsent) == 0 && !toCore.cut() {
 		e.post(e.now+toCore.delay()+e.stack, report)
 		return

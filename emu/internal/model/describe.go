@@ -53,7 +53,7 @@ func (e *Engine) describe(issuedFor time.Duration, summary *result.Summary) {
 			if n.station != nil {
 				contents = n.station.Contents()
 			}
-			summary.Nodes = append(summary.Nodes, account.Node(n.Node, contents, n.usage, n.reads, e.now))
+			summary.Nodes = append(summary.Nodes, account.Node(n.Node, contents, n.usage, n.served, e.now))
 		}
 	}
 }

@@ -22,6 +22,7 @@ import (
 // Engine is one pass over a scenario: its warm-up, or the run itself.
 type Engine struct {
 	agenda
+	faultState
 	run      *prepared.Run
 	scenario *scenario.Scenario
 	viewers  *workload.Workload
@@ -96,6 +97,7 @@ func (e *Engine) pass(ctx context.Context, hooks Hooks) (issuedFor time.Duration
 	}()
 	e.emit = hooks.Record
 	e.build()
+	e.scheduleFaults()
 	if e.scenario.Workload.Arrivals == scenario.Player {
 		if err := e.startPlayers(); err != nil {
 			return 0, err
@@ -171,6 +173,9 @@ func (e *Engine) finishJobs() {
 		for _, report := range n.unsent {
 			e.core.station.Hear(report)
 		}
+		if n.Role == scheme.Cell && e.path(n, e.core).broken() {
+			e.core.station.Hear(n.station.Everything())
+		}
 	}
 }
 
@@ -178,7 +183,7 @@ func (e *Engine) issue(ue *node, wanted *workload.Request) {
 	if ue.latest != nil && e.scenario.Workload.Abandon {
 		ue.latest.end(result.Cancelled, "")
 	}
-	cell := e.nodes[e.fabric.Serving(ue.id)]
+	cell := e.nodes[e.fabric.CellToAsk(ue.id, func(cell scheme.NodeID) bool { return !e.faulty || !e.path(ue, e.nodes[cell]).broken() })]
 	r := e.newRequest()
 	r.engine, r.ue, r.cell, r.sequence, r.due, r.older = e, ue, cell, ue.sequence, e.now, e.newest
 	r.asked = scheme.Request{UE: ue.id, Cell: cell.id, Item: wanted.Item, Tiles: wanted.Tiles, Pose: wanted.Pose}

@@ -7,6 +7,7 @@ import (
 	"github.com/vremu/vremu/emu/internal/account"
 	"github.com/vremu/vremu/emu/workload"
 	"github.com/vremu/vremu/linkmodel/unit"
+	"github.com/vremu/vremu/nodes"
 	"github.com/vremu/vremu/nodes/compute"
 	"github.com/vremu/vremu/nodes/scheme"
 	"github.com/vremu/vremu/nodes/station"
@@ -21,7 +22,9 @@ type node struct {
 	flights map[uint64]*stream
 	asks    map[uint64]ask
 	paths   []*path // by the other node; nil at a UE
-	reads   int
+	served  nodes.Served
+	errands int // under way
+	stopped bool
 
 	handOver   time.Duration // added to each job
 	queueLimit int

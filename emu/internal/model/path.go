@@ -29,8 +29,9 @@ const (
 
 // path is one direction of a connection.
 type path struct {
-	lanes []*lane
-	back  *path
+	lanes      []*lane
+	back       *path
+	connection *connection
 
 	sender sender
 }
@@ -80,7 +81,8 @@ func (e *Engine) path(from, to *node) *path {
 		from.paths = make([]*path, len(e.nodes))
 	}
 	if from.paths[to.id] == nil {
-		out, back := new(path), new(path)
+		shared := new(connection)
+		out, back := &path{connection: shared}, &path{connection: shared}
 		out.back, back.back, from.paths[to.id] = back, out, out
 		e.route(from, to)
 		if to.Role == scheme.UE {
@@ -111,6 +113,10 @@ type addressee interface {
 }
 
 func (e *Engine) resend(over *path, who addressee, signal int, retry time.Duration) {
+	if over.broken() {
+		e.at(e.now, who, signal)
+		return
+	}
 	if over.cut() {
 		e.at(e.now+retry, action(func() {
 			if !who.gone() {

@@ -52,7 +52,11 @@ func (p *pipe) act(signal int) {
 	}
 	switch signal {
 	case asked:
-		p.draw(p.engine.start(p.engine.nodes[p.step.Node], p.step, p.out.arena))
+		if holder := p.engine.nodes[p.step.Node]; p.engine.path(holder, p.out.node).broken() {
+			p.breakOff(holder)
+		} else {
+			p.draw(p.engine.start(holder, p.step, p.out.arena))
+		}
 	case firstByte:
 		p.open()
 	case lastByte:

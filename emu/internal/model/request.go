@@ -33,8 +33,10 @@ type request struct {
 	// arrived and planned are instants of the timeline.
 	arrived, planned time.Duration
 	failures         []failure
-	plan             scheme.Plan
-	ended            bool
+	// bypasses counts the times that the cell had to do without the core.
+	bypasses int
+	plan     scheme.Plan
+	ended    bool
 	// older and newer link the requests that are under way.
 	older, newer *request
 
@@ -57,6 +59,9 @@ func (r *request) gone() bool { return r.ended && len(r.waiting) == 0 }
 func (r *request) act(signal int) {
 	if r.gone() {
 		r.dropAsk()
+		return
+	}
+	if r.engine.faulty && r.stranded(signal) {
 		return
 	}
 	switch signal {
@@ -260,7 +265,7 @@ func (r *request) failed(s *stream) {
 
 // noteFailure reports whether another plan may be tried.
 func (r *request) noteFailure(cause failure) bool {
-	if r.failures = append(r.failures, cause); len(r.failures) >= station.MaxAttempts {
+	if r.failures = append(r.failures, cause); !r.giveUpFor(cause) && len(r.failures) >= station.MaxAttempts {
 		r.end(result.Failed, fmt.Sprintf("%d plans failed", station.MaxAttempts))
 	}
 	return !r.ended

@@ -62,28 +62,11 @@ func (e *Engine) read(step *scheme.Step, out *stream) {
 		out.fail(failure{Node: at.id, Item: step.Item})
 		return
 	}
-	at.reads++
+	at.served.Reads++
 	out.sources = at.self[:]
 	out.begin(e.run.Setup.SizeOf(step.Item))
 	out.finish(e.now)
 }
-
-// startBackground has a step carried out where it stands, with a reader that never leaves.
-func (e *Engine) startBackground(from *node, step *scheme.Step) {
-	at := e.nodes[step.Node]
-	begin := func() { e.start(at, step, nil).follow(nobody{}) }
-	if at == from {
-		begin()
-	} else {
-		e.send(e.path(from, at), action(begin), 0)
-	}
-}
-
-type nobody struct{}
-
-func (nobody) begun(*stream)    {}
-func (nobody) finished(*stream) {}
-func (nobody) failed(*stream)   {}
 
 // derivation gathers a step's inputs, and then computes on them.
 type derivation struct {

@@ -119,8 +119,9 @@ func (p *part) failed(s *stream) {
 	for _, tile := range p.step.Tiles() {
 		p.missing[baseOf(tile)] = true
 	}
-	p.failures = append(p.failures, s.failure)
-	p.close(nil, 0, 0)
+	if p.failures = append(p.failures, s.failure); !p.giveUpFor(s.failure) {
+		p.close(nil, 0, 0)
+	}
 }
 
 func baseOf(tile content.Item) content.Item {
@@ -165,7 +166,7 @@ func (v *viewport) close(last *history, planned, received time.Duration) {
 	default:
 		whole := *last
 		whole.sources, whole.shared, v.planned = v.sources, v.shared, planned
-		v.complete(&whole, v.size, received, v.attempts)
+		v.complete(&whole, v.size, received, v.attempts+v.bypasses)
 	}
 }
 

@@ -3,12 +3,13 @@ package h3
 
 import (
 	"context"
+	"crypto/rand"
 	"crypto/tls"
-	"fmt"
 	"io"
 	"net"
 	"net/http"
 	"net/url"
+	"slices"
 	"sync"
 	"time"
 
@@ -26,7 +27,7 @@ const (
 	window = 32 << 20
 	// maxStreams is far above the default of 100, which an open-loop workload on a long path exceeds.
 	maxStreams = 1 << 16
-	// idleTimeout outlasts any run, so idle connections need no keep-alives and survive outages.
+	// idleTimeout outlasts any run, so idle connections need no keep-alives and end only when they are told to.
 	idleTimeout = 30 * 24 * time.Hour
 	// readyPath answers at once. A first request proves that a connection is up at both ends.
 	readyPath = "/ready"
@@ -66,13 +67,19 @@ type Endpoint struct {
 
 	mu      sync.Mutex
 	clients map[string]*http3.ClientConn // by host name
-	conns   []*quic.Conn
+	conns   []*quic.Conn                 // those that are open
+	// endedBytes is what the connections that have ended had received.
+	endedBytes int64
+	suspended  bool
 }
 
 // NewEndpoint takes over reading from the socket, but does not own it.
 func NewEndpoint(socket net.PacketConn, authority *Authority, options Options) *Endpoint {
+	// With a key, a packet for a connection that has ended is answered, so a peer that missed the end still learns of it.
+	var resetKey quic.StatelessResetKey
+	_, _ = rand.Read(resetKey[:]) // it never fails
 	e := &Endpoint{
-		transport: &quic.Transport{Conn: socket},
+		transport: &quic.Transport{Conn: socket, StatelessResetKey: &resetKey},
 		authority: authority,
 		keyLog:    options.KeyLog,
 		clients:   map[string]*http3.ClientConn{},
@@ -113,7 +120,10 @@ func (e *Endpoint) Serve(name string, routes *http.ServeMux) error {
 			if err != nil {
 				return
 			}
-			e.track(conn)
+			if suspended := e.track(conn); suspended {
+				hangUp(conn)
+				continue
+			}
 			e.serving.Go(func() { _ = server.ServeQUICConn(conn) }) // it ends with the connection
 		}
 	})
@@ -151,15 +161,25 @@ func (e *Endpoint) Do(request *http.Request) (*http.Response, error) {
 	client := e.clients[request.URL.Host]
 	e.mu.Unlock()
 	if client == nil {
-		return nil, fmt.Errorf("no connection to %s", request.URL.Host)
+		return nil, errNoConnection
 	}
 	return client.RoundTrip(request)
 }
 
-func (e *Endpoint) track(conn *quic.Conn) {
+func (e *Endpoint) track(conn *quic.Conn) (suspended bool) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.conns = append(e.conns, conn)
+	context.AfterFunc(conn.Context(), func() {
+		if e.patient != nil {
+			e.patient.ExpectDiscards()
+		}
+		e.mu.Lock()
+		defer e.mu.Unlock()
+		e.conns = slices.DeleteFunc(e.conns, func(open *quic.Conn) bool { return open == conn })
+		e.endedBytes += int64(conn.ConnectionStats().BytesReceived)
+	})
+	return e.suspended
 }
 
 // ReceivedBytes returns the UDP payload that the endpoint's connections have taken in.
@@ -169,7 +189,7 @@ func (e *Endpoint) ReceivedBytes() (total int64) {
 	for _, conn := range e.conns {
 		total += int64(conn.ConnectionStats().BytesReceived)
 	}
-	return total
+	return total + e.endedBytes
 }
 
 // Held returns the wall time for which packets have waited because QUIC was behind.

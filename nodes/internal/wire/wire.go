@@ -23,6 +23,8 @@ const (
 	PlanHeader    Header[Step]    = "Vremu-Plan"    // response: the asker has a part in this plan
 	TraceHeader   Header[Trace]   = "Vremu-Trace"   // response: how the body came to be
 	FailureHeader Header[Failure] = "Vremu-Failure" // response: another plan may do better
+	// CellHeader says whose reports a request carries.
+	CellHeader Header[scheme.NodeID] = "Vremu-Cell"
 	// ReadyTrailer gives when the sender had the last byte, if it began to send before that.
 	ReadyTrailer Header[time.Duration] = "Vremu-Ready"
 )
@@ -90,16 +92,25 @@ type Ask struct {
 
 // Failure is a [scheme.Failure].
 type Failure struct {
-	Node scheme.NodeID `json:"at"`
-	Item Item          `json:"item"`
-	Busy bool          `json:"busy,omitempty"`
+	Node        scheme.NodeID `json:"at"`
+	Item        Item          `json:"item"`
+	Busy        bool          `json:"busy,omitempty"`
+	Unreachable bool          `json:"unreachable,omitempty"`
 }
 
 func (f *Failure) Error() string {
-	if f.Busy {
+	switch {
+	case f.Busy:
 		return "a compute queue was full"
+	case f.Unreachable:
+		return "a node could not be reached"
 	}
-	return "a cache did not hold what the plan expected"
+	return "a node did not give what the plan expected"
+}
+
+// Scheme converts it back.
+func (f *Failure) Scheme() scheme.Failure {
+	return scheme.Failure{Node: f.Node, Item: f.Item.Content(), Busy: f.Busy, Unreachable: f.Unreachable}
 }
 
 // Step is a [scheme.Step].
