@@ -51,7 +51,7 @@ func (p *PatientSocket) ReadBatch(messages []ipv4.Message, flags int) (int, erro
 }
 
 // ExpectDiscards says that from now on the consumer may rightly leave packets uncounted, such as those for a connection
-// that it has closed. Reading then waits only while the consumer gets on, and only that counts as held.
+// that it has closed. Reading then waits only while the consumer gets on, and a wait in vain does not count as held.
 func (p *PatientSocket) ExpectDiscards() { p.discards.Store(true) }
 
 func (p *PatientSocket) hold() {
@@ -63,16 +63,18 @@ func (p *PatientSocket) hold() {
 	var waited, progressed time.Duration
 	for consumed < p.owed {
 		if waited > longestHold || discards && waited > progressed+longestStall {
-			p.given -= p.owed - consumed
+			if p.given -= p.owed - consumed; discards {
+				return
+			}
 			break
 		}
 		_ = unix.Nanosleep(&step, nil) // the runtime's timers may round this up to a millisecond
 		before := consumed
-		if consumed, waited = p.consumed(), time.Since(start); consumed > before || !discards {
+		if consumed, waited = p.consumed(), time.Since(start); consumed > before {
 			progressed = waited
 		}
 	}
-	p.held.Add(int64(progressed))
+	p.held.Add(int64(waited))
 }
 
 // Held returns the wall time for which reading has waited for the consumer.

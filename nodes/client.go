@@ -36,6 +36,7 @@ type reply struct {
 
 // call sends a request to another node. Ending ctx cancels it there too.
 func (n *Node) call(ctx context.Context, to scheme.NodeID, method string, item content.Item, header http.Header) (*reply, error) {
+	n.awaitConnection(ctx, to)
 	exchange, cancel := context.WithCancel(n.cluster.ctx)
 	r := &reply{node: n, from: to, item: item, cancel: cancel, unbind: context.AfterFunc(ctx, cancel), ended: make(chan struct{})}
 	header["User-Agent"] = nil

@@ -28,6 +28,8 @@ type connection struct {
 	// abandon ends the attempts to open it again, and opening waits for that.
 	abandon context.CancelFunc
 	opening sync.WaitGroup
+	// dialled is closed when the latest of them has succeeded or been abandoned. It is nil before any.
+	dialled atomic.Pointer[chan struct{}]
 }
 
 // SetStopped stops a node's server, or brings a stopped one back. It keeps its cache and its agent. Its peers learn of
@@ -43,9 +45,7 @@ func (c *Cluster) SetStopped(id scheme.NodeID, stopped bool) {
 	if !stopped {
 		n.background.resume(c.ctx)
 		n.endpoint.Resume()
-		for _, peer := range peers {
-			c.clear(id, peer)
-		}
+		c.clear(id, peers...)
 		return
 	}
 	n.background.stop()
@@ -99,42 +99,56 @@ func (c *Cluster) disconnect(a, b scheme.NodeID) {
 	c.nodes[b].endpoint.Disconnect(c.peer(a))
 }
 
-// clear takes one obstacle from between two nodes. After the last they connect afresh, so that no probe timer that
-// backed off during the fault delays them.
-func (c *Cluster) clear(a, b scheme.NodeID) {
-	for i, ends := range c.between(a, b) {
-		conn := c.connections[ends]
-		if conn.obstacles--; conn.obstacles > 0 {
-			continue
-		}
-		if i == 0 {
-			c.disconnect(a, b) // one of them may have missed the end
-		}
-		var ctx context.Context
-		ctx, conn.abandon = context.WithCancel(c.ctx)
-		conn.opening.Add(1)
-		c.tasks.Go(func() {
-			defer conn.opening.Done()
-			for c.reopen(ctx, ends[0], ends[1]) != nil && ctx.Err() == nil {
-				select {
-				case <-time.After(redialPause):
-				case <-ctx.Done():
-					return
-				}
+// clear takes one obstacle from between a node and each of some peers. After the last they connect afresh, so that no
+// probe timer that backed off during the fault delays them.
+func (c *Cluster) clear(id scheme.NodeID, peers ...scheme.NodeID) {
+	var reopenings []func()
+	for _, peer := range peers {
+		for i, ends := range c.between(id, peer) {
+			conn := c.connections[ends]
+			if conn.obstacles--; conn.obstacles > 0 {
+				continue
 			}
-		})
+			if i == 0 {
+				c.disconnect(id, peer) // one of them may have missed the end
+			}
+			var ctx context.Context
+			ctx, conn.abandon = context.WithCancel(c.ctx)
+			dialled := make(chan struct{})
+			conn.dialled.Store(&dialled)
+			conn.opening.Add(1)
+			reopenings = append(reopenings, func() {
+				defer conn.opening.Done()
+				c.nodes[ends[0]].reopen(ctx, ends[1], dialled)
+			})
+		}
+	}
+	// None starts before all are announced, or a request might get through one and find the next closed.
+	for _, reopen := range reopenings {
+		c.tasks.Go(reopen)
 	}
 }
 
-func (c *Cluster) reopen(ctx context.Context, from, to scheme.NodeID) error {
-	n := c.nodes[from]
-	if !n.Reaches(to) {
-		if err := n.endpoint.Connect(ctx, c.peer(to)); err != nil {
-			return err
+func (n *Node) reopen(ctx context.Context, to scheme.NodeID, dialled chan<- struct{}) {
+	for n.endpoint.Dial(ctx, n.cluster.peer(to)) != nil && ctx.Err() == nil {
+		select {
+		case <-time.After(redialPause):
+		case <-ctx.Done():
 		}
 	}
-	if n.Role == scheme.Cell && to == c.config.Network.Core {
-		return n.startReporting(ctx)
+	if close(dialled); n.Role == scheme.Cell && to == n.network().Core && ctx.Err() == nil {
+		_ = n.startReporting(ctx) // only the next fault makes it fail, and the end of that starts it again
 	}
-	return nil
+}
+
+// awaitConnection waits for a handshake with a peer, if one is under way.
+func (n *Node) awaitConnection(ctx context.Context, peer scheme.NodeID) {
+	if conn := n.cluster.connections[[2]scheme.NodeID{n.id, peer}]; conn != nil {
+		if dialled := conn.dialled.Load(); dialled != nil {
+			select {
+			case <-*dialled:
+			case <-ctx.Done():
+			}
+		}
+	}
 }

@@ -116,7 +116,7 @@ func (e *Engine) announce(cell *node, report scheme.Report) {
 		return
 	}
 	if len(cell.unsent) == 0 && !toCore.cut() {
-		e.post(e.now+toCore.delay()+e.stack, report)
+		e.post(max(e.now, toCore.connection.opens)+toCore.delay()+e.stack, report)
 		return
 	}
 	if cell.unsent = append(cell.unsent, report); len(cell.unsent) == 1 {

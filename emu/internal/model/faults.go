@@ -5,6 +5,7 @@ package model
 
 import (
 	"slices"
+	"time"
 
 	"github.com/vremu/vremu/emu/internal/faults"
 	"github.com/vremu/vremu/emu/result"
@@ -12,14 +13,14 @@ import (
 	"github.com/vremu/vremu/nodes/station"
 )
 
-// connection is what the two directions of a path have in common.
+// connection is what the paths between two nodes have in common.
 type connection struct {
-	// obstacles counts the faults that keep it closed, and changes the times that this has changed.
-	obstacles, changes int
-	closed             bool
+	// obstacles counts the faults that keep it closed. After the last, messages wait for a handshake until opens.
+	obstacles int
+	opens     time.Duration
 }
 
-func (p *path) broken() bool { return p.connection.closed }
+func (p *path) broken() bool { return p.connection.obstacles > 0 }
 
 // faultState is kept only in a scenario that has faults, as it slows the engine down.
 type faultState struct {
@@ -73,25 +74,25 @@ func (e *Engine) obstruct(a, b *node, add bool) {
 	}
 	over, reports := e.path(a, b), a == e.core && b.Role == scheme.Cell
 	c := over.connection
-	if c.changes++; add {
-		if c.obstacles++; reports && !c.closed {
+	if add {
+		if c.obstacles++; reports && c.obstacles == 1 {
 			e.hearReports()
 			e.reports = slices.DeleteFunc(e.reports, func(report timedReport) bool { return report.Node == b.id })
 			b.unsent = nil
 			e.core.station.Forget(b.id)
 		}
-		c.closed = true
 		return
 	}
-	c.obstacles--
-	changes := c.changes
-	e.at(e.now+over.delay()+over.back.delay()+2*e.stack, action(func() {
-		if c.changes == changes && c.obstacles == 0 {
-			if c.closed, over.sender, over.back.sender = false, (sender{}), (sender{}); reports {
-				e.announce(b, b.station.Everything())
-			}
-		}
-	}), 0)
+	if c.obstacles--; c.obstacles > 0 {
+		return
+	}
+	c.opens = e.now + over.delay() + over.back.delay() + 2*e.stack
+	for _, p := range []*path{over, e.path(b, a)} {
+		p.sender, p.back.sender = sender{}, sender{}
+	}
+	if reports {
+		e.announce(b, b.station.Everything())
+	}
 }
 
 // breakWork ends what needed a connection that is now broken, or a node that has stopped.

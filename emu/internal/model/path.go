@@ -82,6 +82,9 @@ func (e *Engine) path(from, to *node) *path {
 	}
 	if from.paths[to.id] == nil {
 		shared := new(connection)
+		if to.paths != nil && to.paths[from.id] != nil {
+			shared = to.paths[from.id].connection
+		}
 		out, back := &path{connection: shared}, &path{connection: shared}
 		out.back, back.back, from.paths[to.id] = back, out, out
 		e.route(from, to)
@@ -115,6 +118,10 @@ type addressee interface {
 func (e *Engine) resend(over *path, who addressee, signal int, retry time.Duration) {
 	if over.broken() {
 		e.at(e.now, who, signal)
+		return
+	}
+	if opens := over.connection.opens; opens > e.now {
+		e.at(opens, action(func() { e.resend(over, who, signal, retry) }), 0)
 		return
 	}
 	if over.cut() {

@@ -130,8 +130,8 @@ func (e *Endpoint) Serve(name string, routes *http.ServeMux) error {
 	return nil
 }
 
-// Connect opens and verifies the connection to a peer.
-func (e *Endpoint) Connect(ctx context.Context, peer Peer) error {
+// Dial opens the connection to a peer, in place of one that has ended.
+func (e *Endpoint) Dial(ctx context.Context, peer Peer) error {
 	host := hostName(peer.Name)
 	conn, err := e.transport.Dial(ctx, peer.Addr, &tls.Config{
 		RootCAs: e.authority.roots, ServerName: host, NextProtos: []string{http3.NextProtoH3}, KeyLogWriter: e.keyLog,
@@ -145,7 +145,14 @@ func (e *Endpoint) Connect(ctx context.Context, peer Peer) error {
 	e.mu.Lock()
 	e.clients[host] = (&http3.Transport{DisableCompression: true}).NewClientConn(conn)
 	e.mu.Unlock()
+	return nil
+}
 
+// Connect is Dial, and then makes sure that the peer has the connection too.
+func (e *Endpoint) Connect(ctx context.Context, peer Peer) error {
+	if err := e.Dial(ctx, peer); err != nil {
+		return err
+	}
 	ctx, cancel := context.WithTimeout(ctx, e.config.HandshakeIdleTimeout)
 	defer cancel()
 	response, err := e.Do((&http.Request{Method: http.MethodGet, URL: peer.URL(readyPath), Header: http.Header{}}).WithContext(ctx))
