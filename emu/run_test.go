@@ -77,7 +77,7 @@ func TestASavedScenarioRerunsWithTheSameRequestsOnAnyCoreCount(t *testing.T) {
 }
 
 func TestTimeoutsFailAndMissExpectations(t *testing.T) {
-	r := measure(t, load(t, "duration=400ms", "links.backhaul.loss=100%", "workload.timeout=200ms",
+	r := measure(t, load(t, "duration=400ms", "events=[{at: 0s, link: backhaul, delay: 1min}]", "workload.timeout=200ms",
 		`expect=["mtp_ms.p50 < 20", "requests.failed > 0"]`))
 	if r.Requests.Errors["timed out"] != r.Requests.Issued || *r.WithinBudget != 0 || r.MTP != nil || r.Expect[0].Met || !r.Expect[1].Met {
 		t.Errorf("requests %+v, expectations %+v", r.Requests, r.Expect)
