@@ -105,6 +105,8 @@ func (l *Lab) answer(text []byte) (answer []byte, files []*os.File) {
 	var reply labReply
 	err := json.Unmarshal(text, &request)
 	switch {
+	case len(text) > control.MaxRequest:
+		err = control.ErrTooLarge
 	case err != nil:
 	case request.Verb == verbStatus:
 		reply.Status, err = l.Status()

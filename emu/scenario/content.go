@@ -97,6 +97,9 @@ func checkContent(r *reader, value *document.Value, c Content) {
 				"list the rungs from largest to smallest")
 		}
 	}
+	if tiles := c.Rows * c.Columns; c.Kind == content.Tiles && tiles > maxTiles {
+		r.fail(value.At("tiles"), fmt.Sprintf("there are %d tiles, above the limit of %d", tiles, maxTiles), "use a coarser grid")
+	}
 	items := float64(c.Videos) * float64(c.Segments) * float64(c.Rows*c.Columns*len(c.Levels))
 	if items > maxItems {
 		r.fail(blame(value, "videos", "segments"),

@@ -93,9 +93,10 @@ func TestDocumentedDefaults(t *testing.T) {
 
 func TestDocumentedLimits(t *testing.T) {
 	page := referencePages(t)
-	for _, limit := range []any{document.MaxFileSize, document.MaxDepth, document.MaxValues, document.MaxText, maxNodes, maxLinks, maxItems, maxExpectations} {
+	for _, limit := range []any{document.MaxFileSize, document.MaxDepth, document.MaxValues, document.MaxText, maxNodes, maxLinks, maxItems, maxExpectations,
+		maxTiles, maxChanges, maxOverrides, maxUnderWay, maxSocketCells, maxHeadsetPixels, maxEvents, maxWaypoints} {
 		if !strings.Contains(page, fmt.Sprintf("| %v |\n", limit)) {
-			t.Errorf("docs/scenario.md does not state the limit %v", limit)
+			t.Errorf("docs/files.md does not state the limit %v", limit)
 		}
 	}
 }

@@ -144,6 +144,7 @@ func (r *reader) read(root *document.Value) *Scenario {
 		checkNetwork(r, root, s)
 	}
 	sharedKeys.fill(r, root, s)
+	checkExtent(r, root, s)
 	checkEvents(r, root, s)
 	checkSchemeFitsContent(r, root, s)
 	return s

@@ -251,3 +251,43 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestLetterCaseChangesNothing(t *testing.T) {
+	const more = "events: [{at: 1s, link: front, loss: 1%}]\nscheme: {name: vs-lfu, range: 3}\nexpect: [hit_ratio > 0]\n"
+	for _, text := range []string{longForm, "version: 1\ncore: {cache: 1GB}\nlinks: {xn: {rate: 5mbit, queue: 9 packets}}\n", longForm + "\n" + more} {
+		same(t, parse(t, strings.ToUpper(text), "Workload.Zipf=1"), parse(t, text, "workload.zipf=1"))
+	}
+}
+
+// An override is either refused, or gives a scenario that survives being written. So does a change to a lab's link.
+func FuzzSet(f *testing.F) {
+	for _, seed := range []string{
+		"links.fronthaul.up={queue: {discipline: codel, limit: 20ms}}", "nodes.ue1.position=[1m, 2km]", "nodes.cell1=null", "scheme={name: vs-lfu}",
+		"ues.mobility={model: random-walk, speed: 3km/h}", "content={kind: tiles, fov: 90°, layers: 2}", "up.loss=1%", "links..=", "=",
+		"events=[{at: 1s, for: 1s, link: backhaul, outage: true}]", "radio={power: 40W, bandwidth: 20MHz}",
+	} {
+		f.Add(seed, "queue=100p")
+	}
+	f.Fuzz(func(t *testing.T, first, second string) {
+		for _, set := range [][]string{{first}, {first, "links.backhaul." + second}} {
+			if s, err := Parse("s", []byte("version: 1"), Options{Set: set}); err == nil {
+				checkRoundTrip(t, s)
+				_, _ = s.Links[0].With(first, second)
+				_, _ = s.Nodes[len(s.Nodes)-1].With(first)
+			}
+		}
+	})
+}
+
+func FuzzExpectation(f *testing.F) {
+	for _, seed := range []string{"mtp_ms.p50 < 20", "fidelity.valid==TRUE", "score.x >= -1e-9", "outcomes.cell.mtp_ms.p99 != 0", "links.0 < 1", "< 1"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if e, err := parseExpectation(text); err == nil {
+			if again, err := parseExpectation(e.String()); again != e || err != nil {
+				t.Errorf("%v reads back as %v, %v", e, again, err)
+			}
+		}
+	})
+}

@@ -119,7 +119,8 @@ func checkReach(r *reader, values []*document.Value, s *Scenario) {
 	}
 }
 
-// Runnable returns why viewers cannot be run on a valid scenario, such as one of hosts and routers alone.
+// Runnable returns why viewers cannot be run on a valid scenario, such as one of hosts and routers alone, or one
+// that is too large for its engine.
 func (s *Scenario) Runnable() error {
 	r := reader{file: s.Name}
 	count := map[scheme.Role]int{}
@@ -134,5 +135,6 @@ func (s *Scenario) Runnable() error {
 			r.fail(nodes, fmt.Sprintf("a run takes one node with role %s, not %d", role, count[role]), "keep one")
 		}
 	}
+	checkMemory(&r, s, count[scheme.Cell], count[scheme.UE])
 	return r.err()
 }

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"math"
 	"regexp"
 	"strconv"
 
@@ -61,7 +62,7 @@ func convert(text, to string) (float64, bool) {
 	} {
 		value, err := parse(text)
 		if one, unitErr := parse("1" + to); err == nil && unitErr == nil && one != 0 {
-			return value / one, true
+			return value / one, !math.IsInf(value/one, 0)
 		}
 	}
 	return 0, false

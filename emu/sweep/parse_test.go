@@ -1,7 +1,9 @@
 package sweep
 
 import (
+	"encoding/json"
 	"errors"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -124,4 +126,50 @@ func TestTheDocumentedDefinitionParses(t *testing.T) {
 	if _, err := Parse("example.yaml", []byte(example[1])); err != nil {
 		t.Error(err)
 	}
+}
+
+func TestPathsInOverridesAreRelativeToTheDefinition(t *testing.T) {
+	path := definitionFile(t, "Schemes: [LRU]\nBaseline: Lru\nVary: {Key: Links.Backhaul.Trace, Values: [traces/a]}")
+	trace := filepath.Join(filepath.Dir(path), "traces", "a")
+	write(t, trace, "0 5\n1 6")
+	if got := string(must(must(LoadDefinition(path)).plan()).jobs[0].scenario); !strings.Contains(got, trace) {
+		t.Errorf("the run lacks %s:\n%s", trace, got)
+	}
+}
+
+func TestASweepTooLargeToHoldIsRefusedAtOnce(t *testing.T) {
+	_, err := LoadDefinition(definitionFile(t, "schemes: [lru]\nseeds: 100000\nset: {ues.per_cell: 150}"))
+	if err == nil || !strings.Contains(err.Error(), "and the limit is 2GB") {
+		t.Errorf("got %v", err)
+	}
+}
+
+// A definition that is accepted has a grid within the limit, and survives its folder's JSON.
+func FuzzDefinition(f *testing.F) {
+	for _, seed := range []string{
+		"schemes: [lru, {name: vs-lfu, settings: {range: 2}}]\nseeds: {count: 2, first: 0}\nmetrics: {field: hit_ratio, better: higher}",
+		"schemes: lru\nvary: [{key: a, unit: s, values: [1ms, 2]}, {name: b, values: [{label: x, number: 1, set: {c: [1]}}]}]",
+	} {
+		f.Add("version: 1\nscenario: s\n" + seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if d, err := readDefinition("f", []byte(text)); err == nil {
+			if _, err := json.Marshal(d); err != nil || len(d.Settings()) > maxRuns {
+				t.Errorf("%d settings, %v", len(d.Settings()), err)
+			}
+		}
+	})
+}
+
+// Either every value of an axis gets a finite number, or none gets one.
+func FuzzAxis(f *testing.F) {
+	for _, seed := range [][2]string{{"500MB", "2GB"}, {"0", "5%"}, {"1e308", "1ms"}, {"1/s", "1Hz"}, {"1mm", "1e305km"}} {
+		f.Add(seed[0], seed[1])
+	}
+	f.Fuzz(func(t *testing.T, first, second string) {
+		axis := NewAxis("key", first, second)
+		if _, err := json.Marshal(axis); err != nil || (axis.Values[0].Number == nil) != (axis.Values[1].Number == nil) {
+			t.Errorf("got %+v, %v", axis, err)
+		}
+	})
 }

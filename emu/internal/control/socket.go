@@ -17,11 +17,15 @@ import (
 )
 
 const (
-	maxRequest = 1 << 20
+	// MaxRequest is the size of the largest request. A server passes a longer one on cut to one byte more.
+	MaxRequest = 1 << 20
 	maxFiles   = 8
 	// patience is how long a client may take to ask, and to take its answer.
 	patience = 10 * time.Second
 )
+
+// ErrTooLarge refuses a request above [MaxRequest].
+var ErrTooLarge = errors.New("the request is larger than the limit of 1MiB")
 
 // Server holds a lab's name and its socket.
 type Server struct {
@@ -87,7 +91,7 @@ func serve(conn *net.UnixConn, answer func([]byte) ([]byte, []*os.File)) {
 		return
 	}
 	_ = conn.SetDeadline(time.Now().Add(patience))
-	request, err := io.ReadAll(io.LimitReader(conn, maxRequest))
+	request, err := io.ReadAll(io.LimitReader(conn, MaxRequest+1))
 	if err != nil {
 		return
 	}
@@ -123,6 +127,9 @@ func (s *Server) Wait() { s.tasks.Wait() }
 
 // Ask sends a request to a lab. The caller must close the files.
 func Ask(name string, request []byte) (answer []byte, files []*os.File, err error) {
+	if len(request) > MaxRequest {
+		return nil, nil, ErrTooLarge
+	}
 	conn, err := dial(name)
 	if err != nil {
 		return nil, nil, err

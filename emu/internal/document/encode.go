@@ -38,8 +38,8 @@ func (v *Value) node(depth int) *yaml.Node {
 		} else if v.Kind == Null && depth > flowDepth {
 			node.Value = "null" // within brackets, nothing would be written as an empty string
 		}
-		if strings.ContainsFunc(v.Text, func(char rune) bool { return !unicode.IsPrint(char) }) {
-			node.Style = yaml.DoubleQuotedStyle // the one style that keeps every character
+		if strings.ContainsFunc(v.Text, func(char rune) bool { return !unicode.IsPrint(char) }) || v.Text == "<<" {
+			node.Style = yaml.DoubleQuotedStyle // the one style that keeps every character, and merges nothing
 		}
 		return node
 	case Mapping:

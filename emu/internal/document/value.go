@@ -5,6 +5,8 @@ package document
 import (
 	"slices"
 	"strings"
+
+	"github.com/vremu/vremu/linkmodel/unit"
 )
 
 // Kind is the shape of a [Value]. Its text is used in messages.
@@ -91,15 +93,23 @@ func (v *Value) Copy(source Source) *Value {
 	return &twin
 }
 
-// Count returns how many values and keys the tree has, as [MaxValues] counts them.
-func (v *Value) Count() int {
-	count := 1
+// Extent is how much a tree holds.
+type Extent struct {
+	Values int       // as [MaxValues] counts them
+	Size   unit.Size // of its YAML, a little on the high side
+}
+
+// Add counts a tree in, and reports whether all so far is within the limits of a document.
+func (e *Extent) Add(v *Value) bool {
+	const punctuation = 3
+	e.Values, e.Size = e.Values+1, e.Size+unit.Size(len(v.Text)+punctuation)
 	for _, child := range v.Children {
-		if count += child.Count(); v.Kind == Mapping {
-			count++
+		if v.Kind == Mapping {
+			e.Add(NewScalar(child.Key))
 		}
+		e.Add(child)
 	}
-	return count
+	return e.Values <= MaxValues && e.Size <= MaxFileSize
 }
 
 // PathTo returns the dotted path of the child under key. An absurdly long key is cut short.

@@ -3,6 +3,7 @@ package wire
 import (
 	"bufio"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -48,11 +49,7 @@ func (m Message) Write(w io.Writer) error {
 
 // ReadMessage receives one.
 func ReadMessage(r *bufio.Reader) (m Message, err error) {
-	line, err := r.ReadBytes('\n')
-	if err == nil {
-		err = json.Unmarshal(line, &m)
-	}
-	if err != nil {
+	if err := ReadLine(r, &m); err != nil {
 		return m, err
 	}
 	if m.Size < 0 || m.Size > maxPayload {
@@ -61,4 +58,25 @@ func ReadMessage(r *bufio.Reader) (m Message, err error) {
 	m.Payload = make([]byte, m.Size)
 	_, err = io.ReadFull(r, m.Payload)
 	return m, err
+}
+
+// maxLine has room for a report of a cache with millions of items.
+const maxLine = 256 << 20
+
+// ReadLine receives one line of JSON.
+func ReadLine[T Message | []Report](r *bufio.Reader, into *T) error {
+	return readLine(r, into, maxLine)
+}
+
+func readLine[T Message | []Report](r *bufio.Reader, into *T, limit int) error {
+	var line []byte
+	for len(line) <= limit {
+		piece, err := r.ReadSlice('\n')
+		if line = append(line, piece...); err == nil {
+			return json.Unmarshal(line, into)
+		} else if !errors.Is(err, bufio.ErrBufferFull) {
+			return err
+		}
+	}
+	return fmt.Errorf("a line is longer than %d bytes", limit)
 }
