@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math/rand/v2"
 	"net/http"
 	"regexp"
 	"slices"
@@ -235,4 +236,24 @@ func TestStandardHeadersAndRefusals(t *testing.T) {
 			t.Errorf("%s with ask %s gave %d, want %d", test.path, test.ask, got, test.want)
 		}
 	}
+}
+
+func TestOversizedRequestsAreRefusedOrLeftUnread(t *testing.T) {
+	r := newRig(t, views, unit.MB, builtIn("lru"))
+	send := func(header http.Header, body io.Reader) (int, error) {
+		request := &http.Request{Method: http.MethodPost, URL: r.peer(cellA).URL(left.Path()), Header: header, Body: io.NopCloser(body)}
+		response, err := r.Node(ueA).endpoint.Do(request.WithContext(t.Context()))
+		if err != nil {
+			return 0, err
+		}
+		return response.StatusCode, response.Body.Close()
+	}
+	if status, err := send(http.Header{"Padding": {strings.Repeat("a", 1<<20)}}, http.NoBody); err == nil && status != http.StatusRequestHeaderFieldsTooLarge {
+		t.Errorf("a header above 1MiB gave %d", status)
+	}
+	endless := rand.NewChaCha8([32]byte{})
+	if status, err := send(http.Header{}, endless); err != nil || status != http.StatusAccepted {
+		t.Errorf("an endless body gave %d, %v", status, err)
+	}
+	r.watch(ueA, left)
 }

@@ -4,6 +4,7 @@ package nodes
 // and after one crossing of the links. The core believes it only while that request lasts.
 
 import (
+	"bufio"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -103,10 +104,10 @@ func (n *Node) handleReports(w http.ResponseWriter, r *http.Request) {
 			delete(reporters, cell)
 		}
 	})
-	decoder := json.NewDecoder(r.Body)
+	lines := bufio.NewReader(r.Body)
 	for {
 		var reports []wire.Report
-		if decoder.Decode(&reports) != nil {
+		if wire.ReadLine(lines, &reports) != nil {
 			return
 		}
 		for _, report := range reports {

@@ -201,7 +201,7 @@ var labelPattern = regexp.MustCompile(`^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$`)
 
 // label is the name of a node or link. It must do as a DNS label, in certificates and for namespaces.
 // Like one, it is the same in any letter case.
-var label = converted(checkedText(func(text string) error {
+var label = caseless(checkedText(func(text string) error {
 	if labelPattern.MatchString(strings.ToLower(text)) {
 		return nil
 	}
@@ -211,7 +211,14 @@ var label = converted(checkedText(func(text string) error {
 		fix += ", as in " + mended
 	}
 	return refuse(fmt.Sprintf("%.70q is not a valid name", text), fix)
-}).matching(labelPattern), strings.ToLower, func(name string) string { return name })
+}).matching(labelPattern))
+
+// reference names a node, or a link, which may go by its two ends and so be longer than a label.
+var reference = caseless(prose)
+
+func caseless(c codec[string]) codec[string] {
+	return converted(c, strings.ToLower, func(text string) string { return text })
+}
 
 // section reads a mapping through its table, starting from start. If that goes well it runs the checks, which
 // look at several keys together.

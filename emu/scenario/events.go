@@ -175,8 +175,8 @@ var event = codec[Event]{
 
 var eventKeys = table[Event]{
 	field("at", required, duration(0, maxTime), func(e *Event) *time.Duration { return &e.At }),
-	field("link", optional, prose, func(e *Event) *string { return &e.Link }),
-	field("node", optional, prose, func(e *Event) *string { return &e.Node }),
+	field("link", optional, reference, func(e *Event) *string { return &e.Link }),
+	field("node", optional, reference, func(e *Event) *string { return &e.Node }),
 	field("for", optional, duration(time.Microsecond, maxTime), func(e *Event) *time.Duration { return &e.For }),
 	field("stopped", optional, pointerTo(boolean), func(e *Event) **bool { return &e.Stopped }),
 }

@@ -22,8 +22,8 @@ const (
 	maxProblems     = 20     // listed in one error
 
 	// Products of keys that are each in range. Beyond these, a run takes many GB.
-	maxUnderWay      = 5_000_000   // requests that may be issued within one timeout
-	maxSocketCells   = 200         // every two cells open two connections
+	maxUnderWay      = 2_000_000   // requests that may be issued within one timeout
+	maxSocketCells   = 100         // every two cells open two connections
 	maxHeadsetPixels = 500_000_000 // of all viewports, each of which is held several times
 
 	maxTime     = 365 * 24 * time.Hour // sums of a few such times stay far from overflow

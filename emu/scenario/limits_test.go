@@ -27,8 +27,8 @@ func TestProductsOfKeysHaveLimits(t *testing.T) {
 
 func TestRunsThatWouldExhaustMemoryAreRefused(t *testing.T) {
 	for _, test := range [][3]string{
-		{"ues: {per_cell: 20}\nworkload: {rate: 100000/s}", "8000000 requests under way", "workload.timeout=1s"},
-		{"cells: {count: 201}", "201 cells, above the limit of 200 on sockets", "engine=model"},
+		{"ues: {per_cell: 20}\nworkload: {rate: 100000/s}", "8000000 requests under way", "workload.timeout=500ms"},
+		{"cells: {count: 101}", "101 cells, above the limit of 100 on sockets", "engine=model"},
 		{"ues: {per_cell: 4}\ncontent: {kind: tiles, viewport: 8192x8192}", "536870912 pixels", "compute.mode=calibrated"},
 	} {
 		checkError(t, parse(t, "version: 1\n"+test[0]).Runnable(), test[1])
