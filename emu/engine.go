@@ -2,7 +2,6 @@ package emu
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -39,7 +38,9 @@ func runEngine(ctx context.Context, s *scenario.Scenario, o *options, folder *re
 		return err
 	}
 
-	records := &recorder{run: run, folder: folder, options: o, tally: result.NewTally(s.Display.Budget)}
+	ctx, interrupt := context.WithCancel(ctx)
+	defer interrupt()
+	records := &recorder{run: run, folder: folder, options: o, tally: result.NewTally(s.Display.Budget), interrupt: interrupt}
 	if s.Engine == scenario.Model {
 		err = model.Run(ctx, run, model.Hooks{Record: records.add, Progress: func(done float64) {
 			o.report(Progress{Phase: Modelling, Done: done, Requests: int(records.count.Load())})
@@ -51,7 +52,7 @@ func runEngine(ctx context.Context, s *scenario.Scenario, o *options, folder *re
 		stop()
 	}
 	records.tally.Fill(summary)
-	if err = errors.Join(err, records.err); err == nil {
+	if err == nil {
 		run.Describe(summary)
 	}
 	return err

@@ -1,7 +1,6 @@
 package emu
 
 import (
-	"fmt"
 	"image"
 	"sync"
 	"sync/atomic"
@@ -17,7 +16,8 @@ type recorder struct {
 	options *options
 	tally   *result.Tally
 	count   atomic.Int64
-	err     error
+	// interrupt ends a run whose folder takes no more. The folder reports the cause when it is finished.
+	interrupt func()
 	// ended takes requests off the emulator's timed path.
 	ended chan endedRequest
 }
@@ -31,10 +31,8 @@ func (r *recorder) add(record *result.Record) {
 	r.count.Add(1)
 	r.tally.Add(record)
 	r.run.Score(record)
-	if r.folder != nil && r.err == nil {
-		if err := r.folder.Add(record); err != nil {
-			r.err = fmt.Errorf("saving the requests: %w", err)
-		}
+	if r.folder != nil && r.folder.Add(record) != nil {
+		r.interrupt()
 	}
 	if r.options.onRecord != nil {
 		r.options.onRecord(*record)

@@ -3,7 +3,10 @@ package emu
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -23,6 +26,11 @@ import (
 // Requested returns what a saved run's UEs asked for, in order, a viewport as its tiles, and the size of each item.
 // If cell is not empty, it keeps the requests that came through that cell.
 func Requested(ctx context.Context, folder, cell string) ([]replay.Request, func(content.Item) unit.Size, error) {
+	if _, err := os.Stat(filepath.Join(folder, result.RequestsFile)); err == nil {
+		if _, err := os.Stat(filepath.Join(folder, result.SummaryFile)); errors.Is(err, fs.ErrNotExist) {
+			return nil, nil, result.Unfinished(folder)
+		}
+	}
 	s, err := scenario.Load(filepath.Join(folder, result.ScenarioFile),
 		scenario.Options{Scheme: "none", Set: []string{"engine=model", "score=null"}})
 	if err != nil {

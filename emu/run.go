@@ -3,6 +3,7 @@ package emu
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 
 	"github.com/vremu/vremu/emu/internal/hostwatch"
@@ -12,6 +13,7 @@ import (
 
 // Run runs a scenario on its engine. If ctx ends while requests are being issued, it returns what was measured so far,
 // marked partial, and no error. An invalid audit and a missed expectation are in the summary, and are not errors.
+// If the run's folder cannot be written, the run ends there, and Run returns both the summary and the error.
 func Run(ctx context.Context, s *scenario.Scenario, with ...Option) (*result.Summary, error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
@@ -53,7 +55,7 @@ func Run(ctx context.Context, s *scenario.Scenario, with ...Option) (*result.Sum
 	summary.Expect = check(s.Expect, summary)
 	if folder != nil {
 		if err := folder.Finish(summary); err != nil {
-			return summary, err
+			return summary, fmt.Errorf("%s is incomplete, and has no %s: %w", o.folder, result.SummaryFile, err)
 		}
 	}
 	return summary, nil

@@ -4,12 +4,12 @@ import (
 	"bytes"
 	"encoding/csv"
 	"errors"
-	"os"
 	"path/filepath"
 
 	"github.com/vremu/vremu/emu/internal/account"
 	"github.com/vremu/vremu/emu/internal/prepared"
 	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/linkmodel/wholefile"
 	"github.com/vremu/vremu/nodes"
 	"github.com/vremu/vremu/nodes/compute"
 )
@@ -42,5 +42,5 @@ func keepPlacement(run *prepared.Run, folder string, summary *result.Summary) er
 	summary.Notes = append(summary.Notes, placementFile+" lists what each node was to hold")
 	var text bytes.Buffer
 	err := csv.NewWriter(&text).WriteAll(rows)
-	return errors.Join(err, os.WriteFile(filepath.Join(folder, placementFile), text.Bytes(), 0o666))
+	return errors.Join(err, wholefile.Write(filepath.Join(folder, placementFile), text.Bytes()))
 }

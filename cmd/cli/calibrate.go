@@ -4,9 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -17,6 +15,7 @@ import (
 
 	"github.com/vremu/vremu/emu"
 	"github.com/vremu/vremu/emu/calibration"
+	"github.com/vremu/vremu/linkmodel/wholefile"
 )
 
 const defaultProfileFile = "calibration.json"
@@ -71,10 +70,7 @@ func (o calibrateOptions) calibrate(command *cobra.Command) error {
 	}
 	if o.out != "" {
 		// Find out now, not after a minute, whether the file can be made.
-		if err := writeNewProfile(o.out, nil); err != nil {
-			return usageError{err}
-		}
-		if err := os.Remove(o.out); err != nil {
+		if err := checkOut(o.out); err != nil {
 			return err
 		}
 		if o.Name == "" {
@@ -101,7 +97,10 @@ func (o calibrateOptions) calibrate(command *cobra.Command) error {
 		return err
 	}
 	if o.out != "" {
-		if err = writeNewProfile(o.out, encoded); err != nil {
+		if err = wholefile.Create(o.out, func(file io.Writer) error {
+			_, err := file.Write(encoded)
+			return err
+		}); err != nil {
 			err = fmt.Errorf("%w; the profile went to standard output instead", err)
 		}
 	}
@@ -112,22 +111,6 @@ func (o calibrateOptions) calibrate(command *cobra.Command) error {
 	printProfile(stdout, profile)
 	_, err = fmt.Fprintln(stdout, "\nWritten to", o.out)
 	return err
-}
-
-// writeNewProfile never replaces a file, and leaves none behind if it fails.
-func writeNewProfile(path string, encoded []byte) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	switch {
-	case errors.Is(err, fs.ErrExist):
-		return fmt.Errorf("%s exists already: remove it, or choose another name with --out", path)
-	case err != nil:
-		return fmt.Errorf("--out: %w", err)
-	}
-	_, err = file.Write(encoded)
-	if err = errors.Join(err, file.Close()); err != nil {
-		return errors.Join(fmt.Errorf("--out: %w", err), os.Remove(path))
-	}
-	return nil
 }
 
 func printProfile(out io.Writer, p *calibration.Profile) {

@@ -3,7 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"os"
+	"io"
 	"path/filepath"
 	"strings"
 
@@ -33,16 +33,12 @@ func newExportCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		file, err := os.OpenFile(*out, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-		if err != nil {
-			return usageError{err}
-		}
 		write := replay.WriteOracleGeneral
 		if strings.EqualFold(filepath.Ext(*out), ".csv") {
 			write = replay.WriteCSV
 		}
-		if err := errors.Join(write(file, requests, sizeOf), file.Close()); err != nil {
-			return errors.Join(err, os.Remove(*out))
+		if err := writeOut(*out, func(file io.Writer) error { return write(file, requests, sizeOf) }); err != nil {
+			return err
 		}
 		fmt.Fprintf(command.ErrOrStderr(), "Wrote %d requests to %s\n", len(requests), *out)
 		return nil

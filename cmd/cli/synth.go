@@ -10,9 +10,7 @@ import (
 	_ "image/jpeg" // an input format
 	"image/png"
 	"io"
-	"io/fs"
 	"math"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -177,19 +175,8 @@ func readSynthImage(path string) (image.Image, error) {
 	return picture, nil
 }
 
-// writeNewPNG never replaces a file, and leaves none behind if it fails.
 func writeNewPNG(path string, picture image.Image) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	switch {
-	case errors.Is(err, fs.ErrExist):
-		return usageError{fmt.Errorf("--out: %s exists already: remove it or choose another name", path)}
-	case err != nil:
-		return usageError{fmt.Errorf("--out: %w", err)}
-	}
 	eightBit := image.NewRGBA(picture.Bounds())
 	draw.Draw(eightBit, eightBit.Rect, picture, eightBit.Rect.Min, draw.Src)
-	if err := errors.Join(png.Encode(file, eightBit), file.Close()); err != nil {
-		return errors.Join(fmt.Errorf("--out: %w", err), os.Remove(path))
-	}
-	return nil
+	return writeOut(path, func(file io.Writer) error { return png.Encode(file, eightBit) })
 }

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 
 	"github.com/vremu/vremu/emu/report/internal/chart"
+	"github.com/vremu/vremu/linkmodel/wholefile"
 )
 
 // Plot is a finished figure. It says on its face whether it is measured or modelled.
@@ -23,7 +24,10 @@ func (p Plot) Save(folder string) error {
 		return err
 	}
 	path := filepath.Join(folder, p.Name)
-	return errors.Join(os.WriteFile(path+".svg", p.SVG, 0o666), os.WriteFile(path+".pdf", p.PDF, 0o666))
+	if err := wholefile.Write(path+".svg", p.SVG); err != nil {
+		return err
+	}
+	return wholefile.Write(path+".pdf", p.PDF)
 }
 
 // drawing is a plot on its way to the page.

@@ -10,11 +10,10 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/google/renameio/v2"
-
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/sweep"
 	"github.com/vremu/vremu/linkmodel/textfile"
+	"github.com/vremu/vremu/linkmodel/wholefile"
 )
 
 // What [Write] adds to a folder.
@@ -56,7 +55,7 @@ func Write(folder string) (err error) {
 	if err := layout.Execute(&html, p); err != nil {
 		return err
 	}
-	return renameio.WriteFile(filepath.Join(folder, PageFile), html.Bytes(), 0o666, renameio.WithTempDir(folder))
+	return wholefile.Write(filepath.Join(folder, PageFile), html.Bytes())
 }
 
 func readPage(folder string) (*page, error) {
@@ -81,8 +80,7 @@ func readPage(folder string) (*page, error) {
 	case holds(result.SummaryFile):
 		return runPage(folder)
 	case holds(result.RequestsFile):
-		refusal.Cause = "the run was killed, failed or is still going: it has no " + result.SummaryFile
-		refusal.Fix = "let it finish, or repeat it from its " + result.ScenarioFile
+		refusal = result.Unfinished(folder)
 	default:
 		refusal.Cause = fmt.Sprintf("it holds neither %s nor %s", result.SummaryFile, sweep.ManifestFile)
 	}

@@ -12,6 +12,7 @@ import (
 	"unicode"
 
 	"github.com/vremu/vremu/emu/sweep"
+	"github.com/vremu/vremu/linkmodel/wholefile"
 )
 
 // Table is every claim with its verdict, as saved in claims.json.
@@ -147,6 +148,6 @@ func (t *Table) save(folder string) error {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return err
 	}
-	return errors.Join(os.WriteFile(filepath.Join(folder, "claims.json"), append(text, '\n'), 0o666),
-		os.WriteFile(filepath.Join(folder, "claims.md"), []byte(t.Markdown()), 0o666))
+	return errors.Join(wholefile.Write(filepath.Join(folder, "claims.json"), append(text, '\n')),
+		wholefile.Write(filepath.Join(folder, "claims.md"), []byte(t.Markdown())))
 }

@@ -3,6 +3,7 @@ package result
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,6 +13,9 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/vremu/vremu/linkmodel/textfile"
+	"github.com/vremu/vremu/linkmodel/wholefile"
 )
 
 // The files of a run's folder.
@@ -25,12 +29,21 @@ const (
 // ErrExists refuses a folder that already holds a result, or part of one.
 var ErrExists = errors.New("a result is never overwritten")
 
+// Unfinished is the error with which to refuse a run's folder that has no summary.
+func Unfinished(folder string) *textfile.Error {
+	return &textfile.Error{
+		File: folder, Cause: "the run was killed, failed or is still going: it has no " + SummaryFile,
+		Fix: "let it finish, or repeat it from its " + ScenarioFile,
+	}
+}
+
 // Folder is a run's folder while it is being written. summary.json comes last, and all at once:
 // a folder without it belongs to a run that was killed.
 type Folder struct {
 	path     string
 	requests *os.File
 	rows     *bufio.Writer
+	row      []byte // scratch space
 }
 
 // Create claims a folder for a run and saves the resolved scenario there. The caller must call Finish or Close.
@@ -52,15 +65,21 @@ func Create(path string, scenario []byte) (*Folder, error) {
 	}
 	f := &Folder{path: path, requests: requests, rows: bufio.NewWriterSize(requests, 64<<10)}
 	_, err = f.rows.WriteString(strings.Join(header(), ",") + "\n")
-	if err := errors.Join(err, writeWhole(filepath.Join(path, ScenarioFile), scenario)); err != nil {
-		return nil, errors.Join(err, f.Close())
+	if err := errors.Join(err, wholefile.Write(filepath.Join(path, ScenarioFile), scenario)); err != nil {
+		f.Discard()
+		return nil, err
 	}
 	return f, nil
 }
 
-// Add appends a record to requests.csv.
+// Add appends a record to requests.csv. The file grows by whole rows, so a kill leaves no half of one.
+// After an error, Finish fails too.
 func (f *Folder) Add(record *Record) error {
-	_, err := f.rows.Write(record.appendRow(f.rows.AvailableBuffer()))
+	f.row = record.appendRow(f.row[:0])
+	if len(f.row) > f.rows.Available() {
+		_ = f.rows.Flush() // Write returns the same error
+	}
+	_, err := f.rows.Write(f.row)
 	return err
 }
 
@@ -70,7 +89,7 @@ func (f *Folder) AddFrame(name string, picture image.Image) error {
 	if err := errors.Join(png.Encode(&encoded, picture), os.MkdirAll(filepath.Join(f.path, FramesFolder), 0o777)); err != nil {
 		return err
 	}
-	return writeWhole(filepath.Join(f.path, FramesFolder, name+".png"), encoded.Bytes())
+	return wholefile.Write(filepath.Join(f.path, FramesFolder, name+".png"), encoded.Bytes())
 }
 
 // Finish completes the folder with its summary.
@@ -82,12 +101,12 @@ func (f *Folder) Finish(summary *Summary) error {
 	if err != nil {
 		return err
 	}
-	return writeWhole(filepath.Join(f.path, SummaryFile), text)
+	return wholefile.Write(filepath.Join(f.path, SummaryFile), text)
 }
 
 // Close saves the records so far, and leaves the folder without a summary.
 func (f *Folder) Close() error {
-	return errors.Join(f.rows.Flush(), f.requests.Sync(), f.requests.Close())
+	return cmp.Or(f.rows.Flush(), f.requests.Sync(), f.requests.Close())
 }
 
 // Discard removes what Create made, for a run that measured nothing. Other files in the folder stay.
@@ -106,18 +125,4 @@ func (s *Summary) JSON() ([]byte, error) {
 	encoder.SetIndent("", "  ")
 	err := encoder.Encode(s)
 	return text.Bytes(), err
-}
-
-// writeWhole makes a file appear complete or not at all.
-func writeWhole(path string, data []byte) error {
-	unfinished := path + ".unfinished"
-	file, err := os.Create(unfinished)
-	if err != nil {
-		return err
-	}
-	_, err = file.Write(data)
-	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
-		return errors.Join(err, os.Remove(unfinished))
-	}
-	return os.Rename(unfinished, path)
 }

@@ -11,11 +11,11 @@ import (
 	"strings"
 
 	"github.com/gofrs/flock"
-	"github.com/google/renameio/v2"
 
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/linkmodel/textfile"
 	"github.com/vremu/vremu/linkmodel/unit"
+	"github.com/vremu/vremu/linkmodel/wholefile"
 )
 
 // Format is the format version of the sweep folders that this release writes.
@@ -46,11 +46,6 @@ type manifest struct {
 }
 
 func runFolder(number int) string { return filepath.Join(runsFolder, fmt.Sprintf("%06d", number)) }
-
-// writeWhole makes a file appear complete or not at all.
-func writeWhole(path string, data []byte) error {
-	return renameio.WriteFile(path, data, 0o666, renameio.WithTempDir(filepath.Dir(path)))
-}
 
 // Load reads a sweep's folder, finished or not. It needs nothing from outside the folder, and takes no lock.
 func Load(folder string) (*Results, error) {
@@ -147,7 +142,7 @@ func claim(folder string, wanted manifest) (*flock.Flock, error) {
 	if fresh {
 		var text []byte
 		if text, err = json.MarshalIndent(wanted, "", "  "); err == nil {
-			err = writeWhole(filepath.Join(folder, ManifestFile), append(text, '\n'))
+			err = wholefile.Write(filepath.Join(folder, ManifestFile), append(text, '\n'))
 		}
 	}
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"sync"
+	"syscall"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -15,6 +16,7 @@ import (
 	"github.com/vremu/vremu/emu"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
+	"github.com/vremu/vremu/linkmodel/wholefile"
 )
 
 // Options say how a sweep is carried out. They may differ when it is resumed.
@@ -176,6 +178,10 @@ func execute(ctx context.Context, resolved []byte, folder string, keepRequests b
 		return err
 	}
 	err := runInto(ctx, resolved, folder, keepRequests)
+	// Every later run would fail in the same way.
+	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EFBIG) {
+		return err
+	}
 	if err != nil && ctx.Err() == nil {
 		return saveFailure(folder, err.Error())
 	}
@@ -191,7 +197,7 @@ func saveFailure(folder, cause string) error {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return err
 	}
-	return writeWhole(filepath.Join(folder, errorFile), []byte(cause+"\n"))
+	return wholefile.Write(filepath.Join(folder, errorFile), []byte(cause+"\n"))
 }
 
 func runInto(ctx context.Context, resolved []byte, folder string, keepRequests bool) error {
@@ -206,7 +212,7 @@ func runInto(ctx context.Context, resolved []byte, folder string, keepRequests b
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return err
 	}
-	if err := writeWhole(filepath.Join(folder, result.ScenarioFile), resolved); err != nil {
+	if err := wholefile.Write(filepath.Join(folder, result.ScenarioFile), resolved); err != nil {
 		return err
 	}
 	summary, err := emu.Run(ctx, s)
@@ -217,5 +223,5 @@ func runInto(ctx context.Context, resolved []byte, folder string, keepRequests b
 	if err != nil {
 		return err
 	}
-	return writeWhole(filepath.Join(folder, result.SummaryFile), text)
+	return wholefile.Write(filepath.Join(folder, result.SummaryFile), text)
 }

@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/vremu/vremu/emu/scenario"
+	"github.com/vremu/vremu/linkmodel/wholefile"
 )
 
 // Slurm sends a sweep's runs to a cluster as job arrays. Its nodes must see the folder, the program and the
@@ -131,7 +132,7 @@ func (s *session) submit(ctx context.Context, name string, due []job, size int) 
 	if err := os.MkdirAll(filepath.Join(folder, files), 0o777); err != nil {
 		return err
 	}
-	if err := writeWhole(filepath.Join(folder, submittedFile), []byte(name)); err != nil {
+	if err := wholefile.Write(filepath.Join(folder, submittedFile), []byte(name)); err != nil {
 		return err
 	}
 	for _, engine := range []scenario.Engine{scenario.Model, scenario.Emulator} {

@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/linkmodel/wholefile"
 )
 
 var (
@@ -107,5 +108,5 @@ func writeCSV(path string, rows [][]string) error {
 	if err := csv.NewWriter(&text).WriteAll(rows); err != nil {
 		return err
 	}
-	return writeWhole(path, text.Bytes())
+	return wholefile.Write(path, text.Bytes())
 }

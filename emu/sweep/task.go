@@ -7,6 +7,8 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+
+	"github.com/vremu/vremu/linkmodel/wholefile"
 )
 
 // taskList says which run each task of a job array makes. It lies beside their scenarios, in slurm/NAME.
@@ -37,7 +39,7 @@ func writeTasks(folder, files string, jobs []job, keepRequests bool) (string, er
 		return "", err
 	}
 	path := filepath.Join(files, fmt.Sprintf("from-%d.json", list.Runs[0]))
-	return path, writeWhole(path, text)
+	return path, wholefile.Write(path, text)
 }
 
 // RunTask makes one run as a task of a Slurm job array. Its argument is the one that was added to [Slurm.Program].
