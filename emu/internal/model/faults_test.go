@@ -109,6 +109,8 @@ func TestAnyFaultsEndInTimeAndLeaveNothingBehind(t *testing.T) {
 		"tiles":      append(tiles, "scheme.name=lru"),
 		"batches":    append(tiles, "scheme.name=rac-batched", "scheme.popularity=learned", "scheme.branches=0"),
 		"prefetches": {"scheme.name=prefetcher", "workload.rate=5/s"},
+		"joint":      {"scheme.name=joint", "content.segments=3", "workload.rate=5/s"},
+		"joint 360":  append(tiles, "scheme.name=joint", "content.segments=3"),
 	} {
 		for seed := range uint64(4) {
 			events := randomFaults(seed)
