@@ -96,14 +96,25 @@ func serve(conn *net.UnixConn, answer func([]byte) ([]byte, []*os.File)) {
 		return
 	}
 	text, files := answer(request)
-	var descriptors []int
-	for _, file := range files {
-		descriptors = append(descriptors, int(file.Fd()))
-	}
 	_ = conn.SetDeadline(time.Now().Add(patience))
-	if _, _, err := conn.WriteMsgUnix([]byte{0}, unix.UnixRights(descriptors...), nil); err == nil {
+	if sendFiles(conn, files) == nil {
 		_, _ = conn.Write(text)
 	}
+}
+
+// sendFiles sends the byte that carries descriptors. Each file is held open until then: the lab may be closing it, and
+// its number could pass to another.
+func sendFiles(conn *net.UnixConn, files []*os.File, held ...int) error {
+	if len(files) == 0 {
+		_, _, err := conn.WriteMsgUnix([]byte{0}, unix.UnixRights(held...), nil)
+		return err
+	}
+	raw, err := files[0].SyscallConn()
+	if err != nil {
+		return err
+	}
+	closed := raw.Control(func(fd uintptr) { err = sendFiles(conn, files[1:], append(held, int(fd))...) })
+	return errors.Join(closed, err)
 }
 
 func sameUser(conn *net.UnixConn) (same bool) {
