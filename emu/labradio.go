@@ -10,9 +10,7 @@ import (
 	"time"
 
 	"github.com/vremu/vremu/emu/internal/ipnet"
-	"github.com/vremu/vremu/linkmodel"
 	"github.com/vremu/vremu/nodes/scheme"
-	"github.com/vremu/vremu/radio"
 	"github.com/vremu/vremu/radio/rni"
 )
 
@@ -46,7 +44,7 @@ func (l *Lab) startRNI() error {
 	for _, ue := range t.fabric.UEs {
 		addresses = append(addresses, t.ip.Nodes[ue].Address)
 	}
-	t.api = rni.NewServer(len(t.fabric.Network.Cells), addresses, rni.Callbacks{
+	t.openRNI(addresses, rni.Callbacks{
 		Allow: []netip.Prefix{ipnet.Prefix},
 		Resolve: func(_ context.Context, name string) ([]netip.Addr, error) {
 			address, err := t.ip.Resolve(name)
@@ -64,8 +62,6 @@ func (l *Lab) startRNI() error {
 			l.rniFailure = fmt.Errorf("RNI: %w", err)
 		},
 	})
-	t.undo = append(t.undo, t.api.Close)
-	t.clock.Do(func(time.Duration, *linkmodel.Network) { t.fabric.RAN.Observe(t.api.Observer(t.fabric.Radio)) })
 	t.api.Serve(listener)
 	l.rniURL = "http://" + net.JoinHostPort(name, port) + rni.BasePath
 	t.env = append(t.env, "VREMU_RNI="+l.rniURL)
@@ -75,33 +71,14 @@ func (l *Lab) startRNI() error {
 // runRadio passes the radio's readings on, if anything takes them.
 func (l *Lab) runRadio() {
 	t := &l.bed
-	every := func(period time.Duration, work func()) {
-		l.tasks.Go(func() {
-			for next := l.began + period; t.clock.SleepUntil(l.ctx, next) == nil; next = max(next+period, t.clock.Now()) {
-				work()
-			}
-		})
+	if t.api == nil && l.builtin == nil {
+		return
 	}
-	if t.api != nil {
-		every(t.scenario.Radio.ReportPeriod, t.reportMeasurements)
-	}
-	if t.api != nil || l.builtin != nil {
-		l.feedRadio()
-		every(t.scenario.Radio.RNIPeriod, l.feedRadio)
-	}
-}
-
-func (l *Lab) feedRadio() {
-	t := &l.bed
-	for index, cell := range t.fabric.Network.Cells {
-		var readings []scheme.RadioReading
-		var sample radio.Sample
-		t.clock.Do(func(now time.Duration, _ *linkmodel.Network) { readings, sample = t.fabric.Readings(now, index) })
+	t.tellCell = func(cell scheme.NodeID, readings []scheme.RadioReading) {
 		if l.builtin.has(cell) {
 			l.builtin.cluster.Node(cell).ReportRadio(readings)
 		}
-		if t.api != nil {
-			t.api.Publish(sample)
-		}
 	}
+	t.feedRNI()
+	l.tasks.Go(func() { t.runRadio(l.ctx, l.began) })
 }

@@ -16,10 +16,13 @@ type radioSide struct {
 	// cellsOf holds the cells that each UE needs a connection to.
 	cellsOf map[scheme.NodeID][]scheme.NodeID
 	api     *rni.Server // nil unless it is asked for
+	// tellCell gives a cell's node its radio's readings.
+	tellCell func(scheme.NodeID, []scheme.RadioReading)
 }
 
 // startRadio routes the UEs' sockets, gives the cells their first readings, and serves the RNI API.
 func (t *testbed) startRadio(o *options) error {
+	t.tellCell = func(cell scheme.NodeID, readings []scheme.RadioReading) { t.cluster.Node(cell).ReportRadio(readings) }
 	t.cellsOf = map[scheme.NodeID][]scheme.NodeID{}
 	t.clock.Do(func(time.Duration, *linkmodel.Network) {
 		for _, ue := range t.fabric.UEs {
@@ -50,7 +53,7 @@ func (t *testbed) feedRNI() {
 		var readings []scheme.RadioReading
 		var sample radio.Sample
 		t.clock.Do(func(now time.Duration, _ *linkmodel.Network) { readings, sample = t.fabric.Readings(now, index) })
-		t.cluster.Node(cell).ReportRadio(readings)
+		t.tellCell(cell, readings)
 		if t.api != nil {
 			t.api.Publish(sample)
 		}

@@ -33,15 +33,20 @@ func (t *testbed) serveRNI(api *RNI) error {
 		address = address.Next()
 		addresses[i] = address
 	}
-	t.api = rni.NewServer(len(t.fabric.Network.Cells), addresses, api.Callbacks)
-	t.undo = append(t.undo, t.api.Close)
-	t.clock.Do(func(time.Duration, *linkmodel.Network) { t.fabric.RAN.Observe(t.api.Observer(t.fabric.Radio)) })
+	t.openRNI(addresses, api.Callbacks)
 	t.feedRNI()
 	t.api.Serve(api.Listener)
 	if api.Ready == nil {
 		return nil
 	}
 	return api.Ready(t.api)
+}
+
+// openRNI makes the API's server, which knows the UEs by these addresses, and has it watch the radio.
+func (t *testbed) openRNI(addresses []netip.Addr, callbacks rni.Callbacks) {
+	t.api = rni.NewServer(len(t.fabric.Network.Cells), addresses, callbacks)
+	t.undo = append(t.undo, t.api.Close)
+	t.clock.Do(func(time.Duration, *linkmodel.Network) { t.fabric.RAN.Observe(t.api.Observer(t.fabric.Radio)) })
 }
 
 // reportMeasurements takes the clock for one UE at a time, so that packets never wait long.
