@@ -32,9 +32,9 @@ func (r *rig) awaitDirectory(cell scheme.NodeID, items ...content.Item) {
 	r.eventually("the directory is right", func() bool { return slices.Equal(r.directory(cell), items) })
 }
 
-func (r *rig) shapeBoth(a, b scheme.NodeID, config linkmodel.Config) {
-	r.shape(a, b, config)
-	r.shape(b, a, config)
+func (r *rig) shapeWithCore(node scheme.NodeID, config linkmodel.Config) {
+	r.shape(node, core, config)
+	r.shape(core, node, config)
 }
 
 func TestACellStopsAndReturns(t *testing.T) {
@@ -105,10 +105,10 @@ func TestOnlyMissesNeedTheOrigin(t *testing.T) {
 
 func TestAPeerThatMissedAStopLearnsOfItWhenItAsks(t *testing.T) {
 	r := newRig(t, views, unit.MB, builtIn("lru"))
-	r.shapeBoth(origin, core, cut)
+	r.shapeWithCore(origin, cut)
 	r.SetStopped(origin, true)
 	r.eventually("the news is lost", func() bool { return r.counters(origin, core).DownDrops.Packets > 0 })
-	r.shapeBoth(origin, core, linkmodel.Config{})
+	r.shapeWithCore(origin, linkmodel.Config{})
 	r.wantError(r.begin(t.Context(), ueA, left), "origin cannot be reached")
 }
 
@@ -117,7 +117,7 @@ func TestACutOffCellStartsAfresh(t *testing.T) {
 	r := newRig(t, views, unit.MB, builtIn("lru"))
 	r.watch(ueA, left)
 	r.awaitDirectory(cellA, left)
-	r.shapeBoth(cellA, core, cut)
+	r.shapeWithCore(cellA, cut)
 	var waits []func() (Delivery, error)
 	for video := 1; video < 40; video++ {
 		waits = append(waits, r.begin(t.Context(), ueA, content.Item{Video: video}))
@@ -135,7 +135,7 @@ func TestACutOffCellStartsAfresh(t *testing.T) {
 		return len(state.outbox) == 0
 	})
 
-	r.shapeBoth(cellA, core, linkmodel.Config{})
+	r.shapeWithCore(cellA, linkmodel.Config{})
 	r.SetCutOff(cellA, core, false)
 	if got := r.watch(ueA, right); got.Fallbacks != 0 {
 		t.Errorf("got %+v", got)

@@ -81,7 +81,7 @@ func TestSynthRefusesBadInput(t *testing.T) {
 		"--scale=-1":                            "scale is -1",
 		"--out=left.png":                        "exists already",
 		"--out=view.jpg":                        "end the name in .png",
-		"--out=" + filepath.Join("no", "v.png"): "--out: open",
+		"--out=" + filepath.Join("no", "v.png"): "--out: write no/v.png: no such file",
 	} {
 		code, stdout, stderr := synth(argument)
 		if code != exitBadInput || stdout != "" || !strings.Contains(stderr, want) {

@@ -27,7 +27,7 @@ func (t *Table) findHeader(lines []string) {
 			units = t.delimiter.fields(line)
 		} else if names != nil {
 			t.Header, t.Width = names, len(names)
-			t.Units = append(units, make([]string, max(0, t.Width-len(units)))...)
+			t.Units = slices.Concat(units, make([]string, max(0, t.Width-len(units))))
 			return
 		}
 	}
