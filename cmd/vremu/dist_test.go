@@ -12,7 +12,7 @@ import (
 
 func TestPackages(t *testing.T) {
 	testenv.Tool(t, "dpkg-deb")
-	program, out := build(t, ".", "-X github.com/vremu/vremu/emu.version=v1.2.0-rc.1"), t.TempDir()
+	program, out := vremu(t), t.TempDir()
 	// Compressing the program itself would take most of the time, so a script that starts it is packed.
 	starter := filepath.Join(t.TempDir(), "starter")
 	write(t, starter, "#!/bin/sh\nexec '"+program+"' \"$@\"\n")

@@ -19,11 +19,14 @@ func buildExample(t *testing.T) (program string) {
 	}
 	// go mod tidy would copy vremu's requirements too, but asks the network about their tests.
 	own, ours := read(t, inCheckout(t, "go.mod")), filepath.Join(folder, "go.mod")
-	write(t, ours, read(t, ours)+own[strings.Index(own, "\nrequire"):])
+	_, required, _ := strings.Cut(own, "\nrequire")
+	write(t, ours, read(t, ours)+"\nrequire"+required)
 	write(t, filepath.Join(folder, "go.sum"), read(t, inCheckout(t, "go.sum")))
 	t.Setenv("GOPROXY", "off")
 	run(t, folder, "go", "mod", "edit", "-replace", "github.com/vremu/vremu="+inCheckout(t, "."))
-	return build(t, folder)
+	program = filepath.Join(t.TempDir(), "vremu")
+	build(t, folder, program)
+	return program
 }
 
 // One viewer asks for two items, over links so quick that no request waits for another's fetch.

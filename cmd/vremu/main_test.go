@@ -1,6 +1,7 @@
 package main
 
 import (
+	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -9,6 +10,17 @@ import (
 	"strings"
 	"testing"
 )
+
+var programFolder string
+
+func TestMain(m *testing.M) {
+	var err error
+	if programFolder, err = os.MkdirTemp("", "vremu-test-"); err != nil {
+		log.Fatal(err)
+	}
+	defer os.RemoveAll(programFolder)
+	m.Run()
+}
 
 func inCheckout(t *testing.T, path string) string {
 	t.Helper()
@@ -25,7 +37,6 @@ func run(t *testing.T, folder, program string, args ...string) string {
 	var stderr strings.Builder
 	command := exec.CommandContext(t.Context(), program, args...)
 	command.Dir, command.Stderr = folder, &stderr
-	command.Env = append(command.Environ(), "GORACE=atexit_sleep_ms=0")
 	output, err := command.Output()
 	if err != nil {
 		t.Fatalf("%s: %v\n%s%s", command, err, output, &stderr)
@@ -41,10 +52,19 @@ func raceFlag() string {
 	return "-race=false"
 }
 
-func build(t *testing.T, folder string, linkerFlags ...string) (program string) {
+func build(t *testing.T, folder, program string) {
 	t.Helper()
-	program = filepath.Join(t.TempDir(), "vremu")
-	run(t, folder, "go", "build", raceFlag(), "-buildvcs=false", "-ldflags=-s "+strings.Join(linkerFlags, " "), "-o", program, ".")
+	run(t, folder, "go", "build", raceFlag(), "-buildvcs=false",
+		"-ldflags=-s -X github.com/vremu/vremu/emu.version=v1.2.0-rc.1", "-o", program, ".")
+}
+
+// vremu returns the path of the real program, which is linked once for all tests.
+func vremu(t *testing.T) (program string) {
+	t.Helper()
+	program = filepath.Join(programFolder, "vremu")
+	if _, err := os.Stat(program); err != nil {
+		build(t, ".", program)
+	}
 	return program
 }
 

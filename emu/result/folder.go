@@ -43,7 +43,6 @@ type Folder struct {
 	path     string
 	requests *os.File
 	rows     *bufio.Writer
-	row      []byte // scratch space
 }
 
 // Create claims a folder for a run and saves the resolved scenario there. The caller must call Finish or Close.
@@ -72,14 +71,9 @@ func Create(path string, scenario []byte) (*Folder, error) {
 	return f, nil
 }
 
-// Add appends a record to requests.csv. The file grows by whole rows, so a kill leaves no half of one.
-// After an error, Finish fails too.
+// Add appends a record to requests.csv. After an error, Finish fails too.
 func (f *Folder) Add(record *Record) error {
-	f.row = record.appendRow(f.row[:0])
-	if len(f.row) > f.rows.Available() {
-		_ = f.rows.Flush() // Write returns the same error
-	}
-	_, err := f.rows.Write(f.row)
+	_, err := f.rows.Write(record.appendRow(f.rows.AvailableBuffer()))
 	return err
 }
 

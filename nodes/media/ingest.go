@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/vremu/vremu/linkmodel/wholefile"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/media/internal/codec"
 	"github.com/vremu/vremu/nodes/media/internal/container"
@@ -121,8 +122,7 @@ func (r *Ingested) write(ctx context.Context, frames *footage.Footage, input, fo
 	if err != nil {
 		return err
 	}
-	// A manifest that is cut short is no valid JSON, so it needs no rename.
-	return os.WriteFile(filepath.Join(folder, manifestName), data, 0o666)
+	return wholefile.Write(filepath.Join(folder, manifestName), data)
 }
 
 func writeSegment(ctx context.Context, folder string, segment int, master *image.YCbCr, coders ...*Workspace) error {
