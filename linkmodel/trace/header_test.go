@@ -32,3 +32,14 @@ func TestHeadersGiveTheUnits(t *testing.T) {
 		}
 	}
 }
+
+func TestOneColumnOfRatesIsNoMahimahiTrace(t *testing.T) {
+	for header, refused := range map[string]bool{
+		"Mbps": true, "rate_kbps": true, "throughput (Mbit/s)": true, "time_ms": false, "12Mbps": false, "Verizon downlink capacity": false,
+	} {
+		_, err := Parse("f", []byte(header+"\n10\n20\n50\n"))
+		if (err != nil) != refused || refused && !strings.Contains(err.Error(), "holds rates and no times") {
+			t.Errorf("%q: %v", header, err)
+		}
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/vremu/vremu/linkmodel"
@@ -83,6 +84,10 @@ func parse(name string, text []byte) (*Trace, error) {
 
 func parseMahimahi(table *textfile.Table) (*Trace, error) {
 	const fix = "a mahimahi trace lists milliseconds in order; give rates as two columns, time and Mbit/s"
+	// With a number in it, as in "12Mbps", the line is a title.
+	if name := strings.Join(table.Header, ""); rateName.MatchString(name) && !timeName.MatchString(name) && !strings.ContainsAny(name, "0123456789") {
+		return nil, &textfile.Error{File: table.Name, Cause: fmt.Sprintf("the one column, %.40q, holds rates and no times", name), Fix: fix}
+	}
 	t := newTrace(Mahimahi, "each line is a millisecond at which 1500 bytes may leave")
 	for row, err := range table.Rows() {
 		if err != nil {
