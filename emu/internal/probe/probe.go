@@ -49,8 +49,6 @@ func Bare() (p Path, err error) {
 type Shaped struct {
 	Path
 	Clock *linkmodel.Clock
-	// Forward is the link from From to To.
-	Forward *linkmodel.Link
 }
 
 // Shape returns a path whose links both have one configuration. The caller must close it.
@@ -61,7 +59,7 @@ func Shape(config linkmodel.Config) (*Shaped, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Shaped{Clock: clock, Forward: forward}
+	s := &Shaped{Clock: clock}
 	var sockets [2]*linkmodel.Socket
 	for i, end := range []*net.PacketConn{&s.From, &s.To} {
 		if sockets[i], err = clock.Listen(); err != nil {
@@ -73,12 +71,6 @@ func Shape(config linkmodel.Config) (*Shaped, error) {
 	sockets[0].SetRoute(sockets[1].Addr(), forward)
 	sockets[1].SetRoute(sockets[0].Addr(), back)
 	return s, nil
-}
-
-// Counters returns the history of the forward link.
-func (s *Shaped) Counters() (counters linkmodel.Counters) {
-	s.Clock.Do(func(now time.Duration, _ *linkmodel.Network) { counters = s.Forward.Counters(now) })
-	return counters
 }
 
 // Close stops the clock and closes the sockets.
