@@ -26,8 +26,10 @@ lint: linter
 	go vet ./...
 	$(LINT) run
 
+# Without inlining, the linter compiles much sooner. The standard library keeps its flags, and so its place in the cache.
 $(LINT):
-	GOBIN=$(dir $(LINT)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	GOBIN=$(dir $(LINT)) go install -race=false -gcflags='all=-l -dwarf=false' -gcflags=std= -ldflags=-s \
+		github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
 # BENCH selects targets by a regular expression, as in: make bench BENCH=Delay
 bench:

@@ -14,11 +14,27 @@ if [ "$(go env CGO_ENABLED)" != 1 ] || ! command -v "$(go env CC)" >/dev/null; t
 	race=
 fi
 [ -n "${VREMU_TESTDATA:-}" ] || echo "VREMU_TESTDATA is not set, so tests against outside reference data will skip." >&2
-[ $# -gt 0 ] || set -- ./...
 
-# Compile first, then run one package at a time: compute threads have the lowest priority, and anything else
-# that keeps the cores busy starves them.
-go test $race -run '^$' "$@" >/dev/null
+# The race detector would sleep for a second as each process ends.
+export GORACE="atexit_sleep_ms=0 ${GORACE:-}"
+# make lint does the vetting.
+run="go test $race -vet=off -count 1"
+[ $# -eq 0 ] || exec $run -p 1 "$@"
+
+# These packages have tests on the wall clock, and run one at a time: compute threads have the lowest priority, and
+# anything else that keeps the cores busy starves them.
+alone=$(go list ./cmd/cli ./emu ./emu/calibration ./emu/internal/probe ./emu/lab ./emu/metrics ./emu/sweep ./linkmodel \
+	./nodes ./nodes/compute ./nodes/internal/h3 ./nodes/media/internal/codec ./radio/rni)
+together=$(go list ./... | grep -vxF "$alone")
+
+# This compiles every test, on all cores, and links none.
+GOGC=400 go list $race -test -deps -export ./... >/dev/null
+status=0
 # Under the race detector this test replays only a sample of its cases.
-[ "$*" != ./... ] || go test -count 1 ./nodes/cache
-exec go test $race -p 1 -count 1 "$@"
+go test -vet=off -count 1 ./nodes/cache || status=1
+# shellcheck disable=SC2086 # one word per package
+{
+	$run $together || status=1
+	$run -p 1 $alone || status=1
+}
+exit $status

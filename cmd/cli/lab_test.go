@@ -29,15 +29,17 @@ const labPair = "version: 1\nnodes: [{name: a, role: host}, {name: b, role: host
 // nobody is a user that owns nothing.
 const nobody = 65534
 
-// Lab commands start vremu again and exit as their children do, so these tests use the real program.
+// Lab commands start vremu again and exit as their children do, so these tests start processes. Under the name
+// vremu, the test binary is the program.
 func TestLabCommands(t *testing.T) {
 	if err := emu.CheckNamespaces(); err != nil {
 		testenv.Missing(t, err.Error())
 	}
 	bin := t.TempDir()
-	said, err := exec.Command("go", "build", "-ldflags=-s", "-o", bin, "../vremu").CombinedOutput()
-	if err := errors.Join(err, os.Chmod(bin, 0o755), os.Chmod(filepath.Dir(bin), 0o755)); err != nil {
-		t.Fatalf("%v\n%s", err, said)
+	program, err := os.ReadFile("/proc/self/exe")
+	if err := errors.Join(err, os.WriteFile(filepath.Join(bin, "vremu"), program, 0o755),
+		os.Chmod(bin, 0o755), os.Chmod(filepath.Dir(bin), 0o755)); err != nil {
+		t.Fatal(err)
 	}
 	t.Setenv("PATH", bin+":"+os.Getenv("PATH")+":/usr/sbin")
 	t.Setenv(emu.LabVariable, "")

@@ -12,7 +12,12 @@ import (
 	"github.com/vremu/vremu/emu/result"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	if filepath.Base(os.Args[0]) == "vremu" {
+		Main()
+	}
+	goleak.VerifyTestMain(m)
+}
 
 const briefRun = "version: 1\nduration: 400ms\ncontent: {frame: 32x18, views: 1x2, pool: 1}\nworkload: {timeout: 60s}\n"
 
