@@ -13,10 +13,10 @@ import (
 	"github.com/vremu/vremu/nodes/scheme/internal/schemetest"
 )
 
-func (r *rig) wantHeld(node scheme.NodeID, want ...content.Item) {
+func (r *rig) wantHeld(want ...content.Item) {
 	r.t.Helper()
-	if got := r.stations[node].Contents().Items; !slices.Equal(got, want) {
-		r.t.Errorf("node %d holds %v, want %v", node, got, want)
+	if got := r.stations[own].Contents().Items; !slices.Equal(got, want) {
+		r.t.Errorf("the cell holds %v, want %v", got, want)
 	}
 }
 
@@ -34,7 +34,7 @@ func TestItKeepsWhatSavesMostPerByte(t *testing.T) {
 		for _, video := range slices.Repeat(test.round, 50) {
 			r.serve(own, content.Item{Video: video})
 		}
-		r.wantHeld(own, test.want...)
+		r.wantHeld(test.want...)
 	}
 }
 
@@ -46,7 +46,7 @@ func TestItFollowsAChangeOfTaste(t *testing.T) {
 	for range 4096 { // counts that were never halved would need as many again
 		r.serve(own, content.Item{Video: 1})
 	}
-	r.wantHeld(own, content.Item{Video: 1})
+	r.wantHeld(content.Item{Video: 1})
 }
 
 func TestItKeepsWhatOthersCanBeMadeFrom(t *testing.T) {
@@ -55,14 +55,14 @@ func TestItKeepsWhatOthersCanBeMadeFrom(t *testing.T) {
 		for _, level := range slices.Repeat([]int{2, 1, 2, 1, 0}, 40) {
 			r.serve(own, content.Item{Level: level})
 		}
-		r.wantHeld(own, content.Item{})
+		r.wantHeld(content.Item{})
 	})
 	t.Run("every other view", func(t *testing.T) {
 		r := newRig(t, setupOf(catalogueOf(content.Views, 1, 1, 5, 1), 0, 3, 0))
 		for _, column := range slices.Repeat([]int{1, 3, 2, 0, 4}, 40) {
 			r.serve(own, content.Item{Column: column})
 		}
-		r.wantHeld(own, content.Item{}, content.Item{Column: 2}, content.Item{Column: 4})
+		r.wantHeld(content.Item{}, content.Item{Column: 2}, content.Item{Column: 4})
 	})
 }
 

@@ -52,9 +52,10 @@ func (c *controller) reprice(request scheme.Request, item content.Item) {
 	case kind == content.Views:
 		for _, maker := range []scheme.NodeID{cell, network.Core, request.UE} {
 			work, _, able := c.job(scheme.Step{Node: maker, Op: scheme.OpSynthesise, Item: item})
-			if maker == request.UE {
+			switch maker {
+			case request.UE:
 				work += c.radioTime(request.UE, cell, size)
-			} else if maker == network.Core {
+			case network.Core:
 				work += c.links.delay(cell, maker, size)
 			}
 			if able && best.beatenBy(work) {
