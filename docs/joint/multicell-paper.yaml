@@ -9,6 +9,7 @@ schemes:
   - rac
   - drc
   - fifo
+  - {name: drc, label: all-local, set: {cells.cache: 10GB}}
 metrics:
   - {field: mtp_ms.mean, title: Mean MTP, unit: ms, better: lower}
   - backhaul_bytes

@@ -15,6 +15,7 @@ schemes:
   - sieve
   - s3fifo
   - gdsf
+  - {name: drc, label: all-local, set: {cells.cache: 10GB}}
   - {name: joint, label: joint-without-cooperation, settings: {without: cooperation}}
   - {name: joint, label: joint-without-gaze, settings: {without: gaze}}
   - {name: joint, label: joint-without-measurement, settings: {without: measurement}}

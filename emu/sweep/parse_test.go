@@ -173,3 +173,17 @@ func FuzzAxis(f *testing.F) {
 		}
 	})
 }
+
+func TestTheSweepsOfTheManualResolve(t *testing.T) {
+	paths := must(filepath.Glob("../../docs/joint/*.yaml"))
+	if len(paths) != 10 {
+		t.Errorf("found %v", paths)
+	}
+	for _, path := range paths {
+		d := must(LoadDefinition(path))
+		d.Seeds.Count = 1
+		if _, err := d.plan(); err != nil {
+			t.Error(err)
+		}
+	}
+}
