@@ -205,10 +205,11 @@ func testLabOtherUser(t *testing.T) {
 	script(t, as+`vremu lab down`, 1, "permission denied")
 	// Even where the files let another user through, the lab does not answer.
 	script(t, `chmod 755 $VREMU_LAB_DIR $VREMU_LAB_DIR/two.lab; chmod 666 $VREMU_LAB_DIR/two.lab/control`, 0, "")
-	ask := testenv.Tool(t, "curl") + ` -s --http0.9 -m 2 --unix-socket $VREMU_LAB_DIR/two.lab/control http://lab/; echo "curl $?"`
-	if said := script(t, "set +e; "+as+ask, 0, ""); !regexp.MustCompile(`^curl (52|55|56)\n$`).MatchString(said) {
-		t.Errorf("the lab did not hang up: %q", said)
-	}
+	// curl will not do: it reports a quick hang-up as a failure to connect.
+	ask := testenv.Tool(t, "perl") + ` -MIO::Socket::UNIX -e '$s = IO::Socket::UNIX->new($ARGV[0]) or die $!; $s->shutdown(1);` +
+		` print getc($s) eq "" ? "hung up" : "answered"' $VREMU_LAB_DIR/two.lab/control`
+	script(t, ask, 0, "answered")
+	script(t, as+ask, 0, "hung up")
 
 	run := "VREMU_LAB_DIR=own/labs " + as + "vremu lab run two.yaml -- vremu lab exec a -- id -u"
 	switch {
