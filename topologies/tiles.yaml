@@ -7,14 +7,11 @@ links:
   fronthaul: {rate: 320Mbit/s, delay: 1ms}
 cells: {count: 2, spacing: 200m, cache: 20MB}
 ues: {per_cell: 1}
-content:
+content: # with no grid, size or layers stated, so that a content.source brings its own
   kind: tiles
   videos: 2
   segments: 2
   segment_duration: 2s
-  tiles: 4x6
-  panorama: 1024x512
-  layers: 1
   viewport: 320x288
   fov: 90deg
 workload: {arrivals: pose, rate: 14Hz}

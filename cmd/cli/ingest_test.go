@@ -41,4 +41,14 @@ func TestIngestCommand(t *testing.T) {
 			t.Errorf("%v: exit %d with %q, want %d with %q", test.args, code, &output, test.code, test.says)
 		}
 	}
+
+	// The manual's example: the built-in scenario takes its grid, size and layers from what was ingested.
+	for set, want := range map[string]string{"seed=1": "MODELLED", "content.layers=1": "has 2 layers, not 1"} {
+		var output bytes.Buffer
+		execute(t.Context(), []string{"run", "tiles", "--engine", "model", "--out", filepath.Join(t.TempDir(), "run"),
+			"--set", "duration=200ms", "--set", "content.source=" + out, "--set", set}, &output, &output)
+		if !strings.Contains(output.String(), want) {
+			t.Errorf("with %s: %q, want %q", set, &output, want)
+		}
+	}
 }

@@ -160,6 +160,8 @@ func (c Config) resolve() (Config, error) {
 		err = fmt.Errorf("%s is coded in %s, not %s", c.Source, info.Codec, c.Codec)
 	case wanted.Rows != held.Rows || wanted.Columns != held.Columns:
 		err = fmt.Errorf("%s has a grid of %dx%d, not %dx%d", c.Source, held.Rows, held.Columns, wanted.Rows, wanted.Columns)
+	case wanted.Kind == content.Tiles && len(wanted.Levels) != len(held.Levels):
+		err = fmt.Errorf("%s has %d layers, not %d", c.Source, len(held.Levels), len(wanted.Levels))
 	case !slices.Equal(wanted.Levels, held.Levels):
 		err = fmt.Errorf("%s has the levels %v, not %v", c.Source, held.Levels, wanted.Levels)
 	}
