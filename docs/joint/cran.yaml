@@ -3,7 +3,7 @@ description: joint against the other schemes on cran
 scenario: cran
 engine: model
 seeds: {count: 10, first: 101}
-set: {scheme.range: 2}
+set: {scheme.range: 2, dilation: 1}
 schemes:
   - joint
   - mmd
