@@ -1,6 +1,7 @@
 package generic
 
 import (
+	"iter"
 	"time"
 
 	"github.com/vremu/vremu/nodes/content"
@@ -65,13 +66,23 @@ func (a *agent) reference(
 	return reference{}, false
 }
 
+// RungsAbove yields the rungs from which one can be transcoded, the closest first.
+func RungsAbove(rung content.Item) iter.Seq[content.Item] {
+	return func(yield func(content.Item) bool) {
+		for higher := rung; higher.Level > 0; {
+			if higher.Level--; !yield(higher) {
+				return
+			}
+		}
+	}
+}
+
 // transcoding returns the quickest way to make a rung from the closest higher one that beats the origin. The job may
 // run at the cell, at the holder or at the core.
 func (a *agent) transcoding(cell scheme.NodeID, rung content.Item) (best scheme.Step, found bool) {
 	size := a.SizeOf(rung)
 	toBeat := a.Network.FetchTime(cell, a.Network.Origin, size)
-	for higher := rung; higher.Level > 0 && !found; {
-		higher.Level--
+	for higher := range RungsAbove(rung) {
 		for _, holder := range a.known.Holders(higher) {
 			for _, node := range [...]scheme.NodeID{cell, holder, a.Network.Core} {
 				if node != cell && a.known.Self() == cell {
@@ -83,6 +94,9 @@ func (a *agent) transcoding(cell scheme.NodeID, rung content.Item) (best scheme.
 					best, found, toBeat = scheme.Transcode(node, rung, scheme.Read(holder, higher)), true, expected
 				}
 			}
+		}
+		if found {
+			break
 		}
 	}
 	return best, found

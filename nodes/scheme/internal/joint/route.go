@@ -121,8 +121,7 @@ func (r *router) derived(request scheme.Request, cell scheme.NodeID) (way, bool)
 	switch {
 	case !r.uses(derivation):
 	case r.Catalogue.Kind == content.Ladder:
-		for higher := request.Item; higher.Level > 0; {
-			higher.Level--
+		for higher := range generic.RungsAbove(request.Item) {
 			for _, holder := range r.known.Holders(higher) {
 				r.transcode(&best, cell, request.Item, scheme.Read(holder, higher))
 			}

@@ -3,6 +3,7 @@ package joint
 import (
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/scheme/internal/generic"
 )
 
 // substitute serves a miss by fetching another item, from which the wanted one is then made: a higher rung, or the
@@ -46,8 +47,7 @@ func (c *controller) substitute(request scheme.Request, cell scheme.NodeID) (ste
 	if c.Catalogue.Kind == content.Views {
 		c.derivable(wanted, consider)
 	} else {
-		for higher := wanted; higher.Level > 0; {
-			higher.Level--
+		for higher := range generic.RungsAbove(wanted) {
 			consider(higher)
 		}
 	}

@@ -65,8 +65,7 @@ func (v *valuation) cost(item content.Item) (cost float64, misses bool) {
 			made = max(first, second) + v.prices.making
 		}
 	default:
-		for higher := item; higher.Level > 0; {
-			higher.Level--
+		for higher := range generic.RungsAbove(item) {
 			if wait, held := v.fetching(higher); held {
 				made = min(made, wait+v.prices.making)
 			}

@@ -3,6 +3,7 @@ package raven
 import (
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/scheme/internal/generic"
 )
 
 // agent tries, in order: the own cache; a peer's; transcoding the own copy; transcoding at a peer; fetching from a
@@ -124,11 +125,13 @@ func (a *agent) transcodeAt(node scheme.NodeID, request scheme.Request, higher s
 
 // higherCopies lists what a rung could be transcoded from, closest rung first since that is the cheapest.
 func (a *agent) higherCopies(rung content.Item) []scheme.Step {
+	if !a.transcode {
+		return nil
+	}
 	var copies []scheme.Step
-	for a.transcode && rung.Level > 0 {
-		rung.Level--
-		for _, holder := range a.known.Holders(rung) {
-			copies = append(copies, scheme.Read(holder, rung))
+	for higher := range generic.RungsAbove(rung) {
+		for _, holder := range a.known.Holders(higher) {
+			copies = append(copies, scheme.Read(holder, higher))
 		}
 	}
 	return copies
