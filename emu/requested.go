@@ -82,7 +82,7 @@ func Requested(ctx context.Context, folder, cell string) ([]replay.Request, func
 func checkSaved(folder string, s *scenario.Scenario, trace *replay.Trace) error {
 	fault := &textfile.Error{File: filepath.Join(folder, result.RequestsFile), Fix: "use the file as the run wrote it"}
 	var summary result.Summary
-	text, _ := textfile.Read(filepath.Join(folder, result.SummaryFile), 256*unit.MiB) // a run that was killed has none
+	text, _ := textfile.Read(filepath.Join(folder, result.SummaryFile), 256*unit.MiB) // an unreadable one gives no count to check
 	last, e := trace.Requests[len(trace.Requests)-1].Due, trace.Extent
 	switch {
 	case json.Unmarshal(text, &summary) == nil && summary.Requests.Issued != len(trace.Requests):
