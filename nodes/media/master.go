@@ -27,7 +27,7 @@ func (w *Workspace) encodeMaster(id container.Identity, master *image.YCbCr, dep
 		}
 		return err
 	case c.Kind == content.Views:
-		codedDepth, err = w.depthCodec.Encode(depth)
+		codedDepth, err = w.encodeDepth(depth)
 	}
 	for ; id.Level < len(c.Levels) && err == nil; id.Level++ {
 		_, err = w.deliver(id, w.resize(master, id.Level), codedDepth, store)
@@ -41,7 +41,7 @@ func (w *Workspace) encodeTile(id container.Identity, master *image.YCbCr, depth
 	layout, r := w.config.layout(), &w.renderer
 	var codedDepth []byte
 	if depth.Pix != nil {
-		if codedDepth, err = w.depthCodec.Encode(layout.CutDepth(depth, id.Row, id.Column)); err != nil {
+		if codedDepth, err = w.encodeDepth(layout.CutDepth(depth, id.Row, id.Column)); err != nil {
 			return err
 		}
 	}

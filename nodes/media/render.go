@@ -68,7 +68,7 @@ func (w *Workspace) render(pose content.Pose, tiles [][]byte) ([]byte, error) {
 	canvas.Pad(bounds)
 	r.scratch = picture.Reshape(r.scratch, bounds.Size())
 	picture.Crop(r.scratch, canvas.Picture, bounds.Min)
-	codedDepth, err := w.depthCodec.Encode(canvas.Depth)
+	codedDepth, err := w.encodeDepth(canvas.Depth)
 	if err != nil {
 		return nil, err
 	}
@@ -110,7 +110,7 @@ func (w *Workspace) compose(into *Frame, part []byte) error {
 	if err != nil {
 		return err
 	}
-	texture, err := w.codecs[0].Decode(frame.Texture, bounds.Dx(), bounds.Dy())
+	texture, err := w.decodeTexture(0, frame.Texture, bounds.Dx(), bounds.Dy())
 	if err != nil {
 		return err
 	}
@@ -242,11 +242,11 @@ func (w *Workspace) decodeTile(layout tiling.Layout, layers []container.Frame) (
 			return patch, err
 		}
 	}
-	if patch.Texture, err = w.codecs[0].Decode(base.Texture, base.Width, base.Height); err != nil || len(layers) == 1 {
+	if patch.Texture, err = w.decodeTexture(0, base.Texture, base.Width, base.Height); err != nil || len(layers) == 1 {
 		return patch, err
 	}
 	w.renderer.painter.Enlarge(w.canvas(1), patch.Texture)
-	residual, err := w.codecs[0].Decode(layers[1].Texture, layers[1].Width, layers[1].Height)
+	residual, err := w.decodeTexture(0, layers[1].Texture, layers[1].Width, layers[1].Height)
 	if err == nil {
 		patch.Texture = w.canvas(1)
 		viewport.Refine(patch.Texture, residual)

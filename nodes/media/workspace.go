@@ -30,6 +30,8 @@ type Workspace struct {
 	scaler      scale.Scaler
 	renderer    renderer
 	warper      viewport.Warper
+
+	decodeCPU, encodeCPU time.Duration
 }
 
 // NewWorkspace returns a workspace for a valid configuration. Its buffers grow, and its codec processes start, on
@@ -79,7 +81,7 @@ func (w *Workspace) Decode(payload []byte) (*image.YCbCr, error) {
 	if err != nil {
 		return nil, err
 	}
-	return w.codecs[0].Decode(frame.Texture, frame.Width, frame.Height)
+	return w.decodeTexture(0, frame.Texture, frame.Width, frame.Height)
 }
 
 // Synthesise makes the payload of view from two other views in its row or its column, on either side of it or both
@@ -132,7 +134,7 @@ func (w *Workspace) reference(slot int, frame container.Frame, wanted container.
 	if err != nil {
 		return dibr.Reference{}, err
 	}
-	texture, err := w.codecs[slot].Decode(frame.Texture, frame.Width, frame.Height)
+	texture, err := w.decodeTexture(slot, frame.Texture, frame.Width, frame.Height)
 	from, to := w.config.camera(frame.Identity), w.config.camera(wanted)
 	metres := (to.Right - from.Right) + (to.Down - from.Down) // one of the two is zero
 	return dibr.Reference{
@@ -162,7 +164,7 @@ func (w *Workspace) transcode(rung content.Item, higher []byte) ([]byte, error) 
 	case frame.Row != id.Row || frame.Column != id.Column:
 		return nil, fmt.Errorf("the source shows row %d, column %d", frame.Row, frame.Column)
 	}
-	texture, err := w.codecs[0].Decode(frame.Texture, frame.Width, frame.Height)
+	texture, err := w.decodeTexture(0, frame.Texture, frame.Width, frame.Height)
 	if err != nil {
 		return nil, err
 	}
@@ -243,17 +245,9 @@ func (w *Workspace) encode(id container.Identity, texture *image.YCbCr, codedDep
 
 // frame encodes a texture. The result is valid until the next encoding.
 func (w *Workspace) frame(id container.Identity, texture *image.YCbCr, codedDepth []byte) (container.Frame, error) {
-	coded, err := w.codecs[0].Encode(texture)
+	coded, err := w.encodeTexture(texture)
 	return container.Frame{
 		Identity: id, Codec: w.codecs[0].ID(), Width: texture.Rect.Dx(), Height: texture.Rect.Dy(),
 		Texture: coded, Depth: codedDepth,
 	}, err
-}
-
-// decodeDepth decodes into one of the two slots.
-func (w *Workspace) decodeDepth(slot int, coded []byte, width, height int) (picture.Plane, error) {
-	if w.depths[slot].Width != width || w.depths[slot].Height != height {
-		w.depths[slot] = picture.NewPlane(width, height)
-	}
-	return w.depths[slot], w.depthCodec.Decode(w.depths[slot], coded)
 }
