@@ -4,10 +4,11 @@ PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 VERSION ?= $(shell scripts/version.sh)
 ARCHITECTURES ?= amd64 arm64
 BUILD = CGO_ENABLED=0 go build -trimpath -buildvcs=false -ldflags '-X github.com/vremu/vremu/emu.version=$(VERSION)'
+GUARDS := ./cmd/internal/compat
 LINT_VERSION := v2.15.0
 LINT := $(abspath $(shell go env GOCACHE)/../vremu/golangci-lint-$(LINT_VERSION)/golangci-lint)
 
-.PHONY: run build test linter lint bench install uninstall dist dist-check clean
+.PHONY: run build test compat promise linter lint bench install uninstall dist dist-check clean
 
 # ARGS goes to vremu run, as in: make run ARGS='--scheme lru'
 run: build
@@ -18,6 +19,14 @@ build:
 
 test:
 	scripts/test.sh
+
+# The part of make test that compares the product with what each release promised.
+compat:
+	go test -vet=off -count 1 -run '^TestReleased' $(GUARDS)
+
+# Stores what a new release promises, as in: make promise RELEASE=v1.1.0
+promise:
+	go test -vet=off -count 1 -run '^TestReleased' $(GUARDS) -release '$(or $(RELEASE),$(error give RELEASE=NAME))'
 
 linter: $(LINT)
 
