@@ -1,6 +1,7 @@
 package nodes
 
 import (
+	"cmp"
 	"context"
 	"sync"
 )
@@ -28,6 +29,15 @@ type ticket struct {
 // private is the key of work that is not shared.
 const private = ""
 
+// fillNow does work that is not shared on the caller's goroutine, for a caller who needs the whole of it anyway.
+func fillNow(ctx context.Context, fill func(context.Context, sink) error) ticket {
+	t := new(transfer)
+	if err := fill(ctx, sink{transfer: t}); err != nil {
+		t.err = cmp.Or(ctx.Err(), err)
+	}
+	return ticket{transfer: t, leave: func() {}}
+}
+
 // join returns the transfer under a key, and starts fill if nobody else has.
 func (n *Node) join(key string, fill func(context.Context, sink) error) ticket {
 	f := &n.flights
@@ -36,7 +46,7 @@ func (n *Node) join(key string, fill func(context.Context, sink) error) ticket {
 	current, joined := f.byKey[key]
 	if !joined {
 		ctx, cancel := context.WithCancel(n.cluster.ctx)
-		current = &flight{transfer: newTransfer(), cancel: cancel}
+		current = &flight{transfer: new(transfer), cancel: cancel}
 		if key != private {
 			if f.byKey == nil {
 				f.byKey = map[string]*flight{}

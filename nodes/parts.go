@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/internal/h3"
 	"github.com/vremu/vremu/nodes/internal/wire"
 	"github.com/vremu/vremu/nodes/scheme"
 )
@@ -175,11 +176,6 @@ func (n *Node) respondInParts(w http.ResponseWriter, r *http.Request, asked requ
 		return
 	}
 	w.Header()["Date"], w.Header()["Content-Type"] = nil, nil
-	send := func(message wire.Message, flush bool) {
-		if message.Write(w) != nil || flush && http.NewResponseController(w).Flush() != nil {
-			panic(http.ErrAbortHandler)
-		}
-	}
 	plan, following := slices.Clone(p.plan), 0
 	for i, part := range plan {
 		if part.Follows {
@@ -189,10 +185,26 @@ func (n *Node) respondInParts(w http.ResponseWriter, r *http.Request, asked requ
 			plan[i].Step = nil
 		}
 	}
+	first := wire.Message{Plan: plan, Trace: wire.Trace{Arrived: arrived, Fallbacks: p.fallbacks}}
+	unsent := [][]byte{first.Line()}
 	// The plan goes ahead of the parts only if the asker has work to start.
-	send(wire.Message{Plan: plan, Trace: wire.Trace{Arrived: arrived, Fallbacks: p.fallbacks}}, following < len(plan))
-	for ; following > 0; following-- {
-		result := <-p.results
-		send(result, len(p.results) == 0 && following > 1)
+	if following == len(plan) {
+		unsent = appendMessage(unsent, <-p.results)
+		following--
 	}
+	response := h3.TakeOver(w)
+	err = response.Send(unsent...)
+	for err == nil && following > 0 {
+		unsent = nil
+		for range max(1, len(p.results)) {
+			unsent = appendMessage(unsent, <-p.results)
+			following--
+		}
+		err = response.Send(unsent...)
+	}
+	response.End(err)
+}
+
+func appendMessage(pieces [][]byte, message wire.Message) [][]byte {
+	return append(pieces, message.Line(), message.Payload)
 }

@@ -32,8 +32,7 @@ func (n *Node) serve(ctx context.Context, r request) (ticket, head, error) {
 		if err := ctx.Err(); err != nil {
 			return ticket{}, head{}, err
 		}
-		answer := n.attempt(ctx, r, mayShare)
-		h, err := answer.begun(ctx)
+		answer, h, err := n.attempt(ctx, r, mayShare)
 		// A plan with a part for one UE is not another's to follow, and nor is a refusal.
 		borrowed := answer.joined && (errors.Is(err, ErrDeclined) || h.plan.Op != "" && h.plan.Node != r.Cell && h.plan.Node != r.UE)
 		if err == nil && !borrowed {
@@ -70,19 +69,37 @@ func (n *Node) noteFailure(r *request, cause error) error {
 	return station.Hopeless(n.network(), r.Cell, failure.Scheme())
 }
 
-func (n *Node) attempt(ctx context.Context, r request, mayShare bool) ticket {
+// attempt returns once the head of one plan's answer has come. The caller must leave the ticket, even after an error.
+func (n *Node) attempt(ctx context.Context, r request, mayShare bool) (answer ticket, h head, err error) {
 	plan, err := n.decide(ctx, r)
-	if err != nil {
-		return n.join(private, func(context.Context, sink) error { return err })
+	ask := func(ctx context.Context, out sink) error { return n.askUpstream(ctx, r, out) }
+	switch {
+	case err != nil:
+		return ticket{leave: func() {}}, head{}, err
+	case plan.Decided():
+		return n.beginPart(ctx, r, plan.Deliver)
+	case n.Role == scheme.UE:
+		answer = fillNow(ctx, ask)
+	case mayShare && len(r.Failures) == 0:
+		answer = n.join(r.item.Path(), ask)
+	default:
+		answer = n.join(private, ask)
 	}
-	if !plan.Decided() {
-		key := private
-		if mayShare && n.Role == scheme.Cell && len(r.Failures) == 0 {
-			key = r.item.Path()
-		}
-		return n.join(key, func(ctx context.Context, out sink) error { return n.askUpstream(ctx, r, out) })
+	h, err = answer.begun(ctx)
+	return answer, h, err
+}
+
+// beginPart is attempt for a plan that this node has made.
+func (n *Node) beginPart(ctx context.Context, r request, plan scheme.Step) (ticket, head, error) {
+	part, ok := partOf(plan, n.id, r)
+	if !ok {
+		return ticket{leave: func() {}}, head{plan: plan}, nil
 	}
-	return n.join(private, func(ctx context.Context, out sink) error { return n.follow(ctx, r, plan.Deliver, nil, out) })
+	planned := n.now()
+	answer := n.start(part)
+	h, err := answer.begun(ctx)
+	h.plan, h.trace.Planned = plan, planned
+	return answer, h, err
 }
 
 // decide asks the node's agent, as often as it defers, and starts the plan's background steps.

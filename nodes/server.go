@@ -10,6 +10,7 @@ import (
 
 	"github.com/vremu/vremu/nodes/compute"
 	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/internal/h3"
 	"github.com/vremu/vremu/nodes/internal/wire"
 	"github.com/vremu/vremu/nodes/scheme"
 )
@@ -125,7 +126,7 @@ func (n *Node) respond(w http.ResponseWriter, r *http.Request, answer ticket, h 
 		w.WriteHeader(http.StatusNoContent)
 		return
 	}
-	data, filledAt, err := answer.beyond(r.Context(), 0)
+	data, filledAt, err := answer.atLeast(r.Context(), min(h3.PacketLoad, h.size))
 	if err != nil {
 		refuse(w, err)
 		return
@@ -137,27 +138,20 @@ func (n *Node) respond(w http.ResponseWriter, r *http.Request, answer ticket, h 
 	if n.Role != scheme.Origin {
 		header[cacheStatusHeader] = append(slices.Clip(h.cacheStatus), n.cacheStatus(h.trace))
 	}
-	if filledAt == 0 {
-		header.Set("Trailer", string(wire.ReadyTrailer))
+	if filledAt != 0 {
+		_, _ = w.Write(data) // after an error the server resets the stream
+		return
 	}
-	for sent := 0; ; {
-		_, err = w.Write(data[sent:])
-		if sent = len(data); err == nil && sent == h.size {
-			break
-		}
-		if err == nil {
-			err = http.NewResponseController(w).Flush()
-		}
-		if err == nil {
-			data, filledAt, err = answer.beyond(r.Context(), sent)
-		}
-		if err != nil {
-			panic(http.ErrAbortHandler) // resets the stream, so that a part is never taken for the whole
-		}
+	header.Set("Trailer", string(wire.ReadyTrailer))
+	response := h3.TakeOver(w)
+	err = response.Forward(h.size, func(count int) (data []byte, err error) {
+		data, filledAt, err = answer.atLeast(r.Context(), count)
+		return data, err
+	})
+	if err == nil {
+		err = response.SendTrailer(string(wire.ReadyTrailer), wire.Text(filledAt))
 	}
-	if h.trace.Ready == 0 {
-		wire.ReadyTrailer.Set(header, filledAt)
-	}
+	response.End(err)
 }
 
 // cacheStatus returns this node's member of the RFC 9211 list.

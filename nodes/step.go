@@ -19,11 +19,11 @@ import (
 // start begins a step, or joins the same step under way. Only identical steps are shared, and a step waits only
 // for smaller ones, so no two can wait for each other. Each read of the own cache counts, so those are not shared.
 func (n *Node) start(step scheme.Step) ticket {
-	key := private
-	if step.Node != n.id || step.Op != scheme.OpRead {
-		key = wire.Text(wire.FromStep(step))
+	fill := func(ctx context.Context, out sink) error { return n.carryOut(ctx, step, nil, out) }
+	if step.Node == n.id && step.Op == scheme.OpRead {
+		return fillNow(n.cluster.ctx, fill)
 	}
-	return n.join(key, func(ctx context.Context, out sink) error { return n.carryOut(ctx, step, nil, out) })
+	return n.join(wire.Text(wire.FromStep(step)), fill)
 }
 
 // carryOutShared is carryOut by way of start.
@@ -39,7 +39,7 @@ func (n *Node) carryOutShared(ctx context.Context, step scheme.Step, out sink) e
 	}
 	h.trace.Shared = h.trace.Shared || shared.joined
 	for offset := 0; ; {
-		data, filledAt, err := shared.beyond(ctx, offset)
+		data, filledAt, err := shared.atLeast(ctx, offset+1)
 		switch {
 		case err != nil:
 			return err
@@ -151,7 +151,7 @@ func lastOf(bodies []body) body {
 func (n *Node) gather(ctx context.Context, steps []scheme.Step, upstream *reply) ([]body, error) {
 	inputs := make([]body, len(steps))
 	if upstream != nil {
-		only := newTransfer()
+		only := new(transfer)
 		err := n.carryOut(ctx, steps[0], upstream, sink{transfer: only})
 		if err == nil {
 			inputs[0], err = only.whole(ctx)

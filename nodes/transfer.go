@@ -1,7 +1,10 @@
 package nodes
 
 import (
+	"cmp"
 	"context"
+	"math"
+	"slices"
 	"sync"
 	"time"
 
@@ -24,64 +27,73 @@ type head struct {
 // transfer is a body on its way into a node. One goroutine fills it; any number read it as it fills.
 type transfer struct {
 	mu       sync.Mutex
-	changed  chan struct{} // closed and replaced at each change
 	head     *head
 	data     []byte // what has come so far; earlier bytes never change
 	filledAt time.Duration
 	err      error
+	waiters  []waiter
 }
 
-func newTransfer() *transfer { return &transfer{changed: make(chan struct{})} }
+// waiter is a reader that sleeps until the head and so many bytes have come, or the transfer has failed.
+type waiter struct {
+	count int
+	woken chan struct{}
+}
 
+// update makes a change under the lock, and wakes only those readers who then have what they wait for.
 func (t *transfer) update(change func()) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	change()
-	close(t.changed)
-	t.changed = make(chan struct{})
+	t.waiters = slices.DeleteFunc(t.waiters, func(w waiter) bool {
+		over := t.has(w.count) || t.err != nil
+		if over {
+			close(w.woken)
+		}
+		return over
+	})
 }
 
-// await returns once a condition holds, which is checked under the lock.
-func (t *transfer) await(ctx context.Context, holds func() bool) error {
-	for {
-		t.mu.Lock()
-		done, err, changed := holds(), t.err, t.changed
+// wholeBody is the count that stands for a body's size, which a reader may not know yet.
+const wholeBody = math.MaxInt
+
+func (t *transfer) has(count int) bool {
+	return t.head != nil && len(t.data) >= min(count, t.head.size)
+}
+
+// await waits for the head and count bytes, and returns all that has come. filledAt is set with the last byte.
+func (t *transfer) await(ctx context.Context, count int) (body, error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if !t.has(count) && t.err == nil {
+		woken := make(chan struct{})
+		t.waiters = append(t.waiters, waiter{count: count, woken: woken})
 		t.mu.Unlock()
-		if done {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
 		select {
-		case <-changed:
+		case <-woken:
 		case <-ctx.Done():
-			return ctx.Err()
 		}
+		t.mu.Lock()
 	}
+	if !t.has(count) {
+		return body{}, cmp.Or(t.err, ctx.Err())
+	}
+	return body{head: *t.head, data: t.data, filledAt: t.filledAt}, nil
 }
 
 // begun waits for the head.
-func (t *transfer) begun(ctx context.Context) (h head, err error) {
-	err = t.await(ctx, func() bool {
-		if t.head != nil {
-			h = *t.head
-		}
-		return t.head != nil
-	})
-	return h, err
+func (t *transfer) begun(ctx context.Context) (head, error) {
+	b, err := t.await(ctx, 0)
+	return b.head, err
 }
 
-// beyond waits until more than offset bytes have come, and returns all so far. filledAt is set with the last.
-func (t *transfer) beyond(ctx context.Context, offset int) (data []byte, filledAt time.Duration, err error) {
-	err = t.await(ctx, func() bool {
-		data, filledAt = t.data, t.filledAt
-		return len(data) > offset
-	})
-	return data, filledAt, err
+// atLeast waits until count bytes have come, and returns all so far.
+func (t *transfer) atLeast(ctx context.Context, count int) (data []byte, filledAt time.Duration, err error) {
+	b, err := t.await(ctx, count)
+	return b.data, b.filledAt, err
 }
 
-// body is a transfer that has filled.
+// body is what a transfer holds.
 type body struct {
 	head
 	data     []byte
@@ -89,12 +101,7 @@ type body struct {
 }
 
 // whole waits for the last byte.
-func (t *transfer) whole(ctx context.Context) (b body, err error) {
-	if b.head, err = t.begun(ctx); err == nil {
-		b.data, b.filledAt, err = t.beyond(ctx, b.size-1)
-	}
-	return b, err
-}
+func (t *transfer) whole(ctx context.Context) (body, error) { return t.await(ctx, wholeBody) }
 
 // sink is the filling end of a transfer. The steps that a body passes through at a node each add their part.
 type sink struct {

@@ -106,7 +106,7 @@ func (n *Node) download(ctx context.Context, r request) (_ body, leave func(), _
 			return body{}, nil, err
 		}
 		got := body{head: h}
-		if got.data, got.filledAt, err = answer.beyond(ctx, h.size-1); err == nil {
+		if got.data, got.filledAt, err = answer.atLeast(ctx, h.size); err == nil {
 			got.trace.Fallbacks += fallbacks
 			return got, answer.leave, nil
 		}

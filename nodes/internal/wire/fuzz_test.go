@@ -72,7 +72,8 @@ func FuzzMessage(f *testing.F) {
 			return
 		}
 		var sent bytes.Buffer
-		_ = m.Write(&sent)
+		sent.Write(m.Line())
+		sent.Write(m.Payload)
 		if again, err := ReadMessage(bufio.NewReader(&sent)); err != nil || Text(again) != Text(m) || !bytes.Equal(again.Payload, m.Payload) {
 			t.Errorf("%s reads back as %s, %v", Text(m), Text(again), err)
 		}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 )
 
 // The answer for a viewport is a series of messages, each a line of JSON and perhaps a payload.
@@ -40,11 +39,10 @@ type Part struct {
 	Follows bool `json:"follows,omitempty"`
 }
 
-// Write sends a message.
-func (m Message) Write(w io.Writer) error {
+// Line returns what is sent ahead of the message's payload.
+func (m Message) Line() []byte {
 	m.Size = len(m.Payload)
-	_, err := w.Write(slices.Concat([]byte(Text(m)+"\n"), m.Payload))
-	return err
+	return []byte(Text(m) + "\n")
 }
 
 // ReadMessage receives one.
