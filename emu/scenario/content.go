@@ -40,6 +40,10 @@ func cross(lowest, highest, step int, meaning string) codec[[2]int] {
 	}, func(sides [2]int) string { return fmt.Sprintf("%dx%d", sides[0], sides[1]) })
 }
 
+func hasGrid(kind content.Kind) bool {
+	return kind.Has(content.Synthesis) || kind.Has(content.Viewports)
+}
+
 // gridKey is one key for both Rows and Columns.
 func gridKey(name, fallback string) key[Content] {
 	grid := cross(1, maxGridSide, 1, "ROWSxCOLUMNS, each")
@@ -51,7 +55,7 @@ func gridKey(name, fallback string) key[Content] {
 			c.Rows, c.Columns = sides[0], sides[1]
 		},
 		write: func(c *Content) *document.Value { return grid.write([2]int{c.Rows, c.Columns}) },
-		unset: func(c *Content) bool { return c.Kind != content.Ladder || c.Rows == 1 && c.Columns == 1 },
+		unset: func(c *Content) bool { return hasGrid(c.Kind) || c.Rows == 1 && c.Columns == 1 },
 		shape: grid.shape,
 	}
 }
@@ -90,14 +94,14 @@ func checkContent(r *reader, value *document.Value, c Content) {
 	} else if !slices.IsSortedFunc(c.Bitrates, func(a, b unit.Rate) int { return cmp.Compare(b, a) }) {
 		r.fail(value.At("bitrates"), "a rung has a higher bit rate than the one before", "list them from highest to lowest")
 	}
-	for i := 1; i < len(c.Levels) && c.Kind == content.Ladder; i++ {
+	for i := 1; i < len(c.Levels) && c.Kind.Has(content.Transcoding); i++ {
 		above, rung := c.Levels[i-1], c.Levels[i]
 		if rung.Width > above.Width || rung.Height > above.Height || rung == above {
 			r.fail(value.At("ladder"), fmt.Sprintf("%s is not smaller than %s", rung, above),
 				"list the rungs from largest to smallest")
 		}
 	}
-	if tiles := c.Rows * c.Columns; c.Kind == content.Tiles && tiles > maxTiles {
+	if tiles := c.Rows * c.Columns; c.Kind.Has(content.Viewports) && tiles > maxTiles {
 		r.fail(value.At("tiles"), fmt.Sprintf("there are %d tiles, above the limit of %d", tiles, maxTiles), "use a coarser grid")
 	}
 	items := float64(c.Videos) * float64(c.Segments) * float64(c.Rows*c.Columns*len(c.Levels))
@@ -138,6 +142,11 @@ type Content struct {
 	FrameRate unit.Frequency
 	// SegmentDuration is how long a pose-driven viewer stays in one segment.
 	SegmentDuration time.Duration
+}
+
+// HasWholeSegments reports whether an item plays for a segment's duration. Otherwise it is one frame.
+func (c *Content) HasWholeSegments() bool {
+	return c.Payload == Sized || c.Kind.Has(content.WholeSegments)
 }
 
 func kindOf(c *Content) string { return string(c.Kind) }

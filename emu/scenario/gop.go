@@ -20,7 +20,7 @@ var windowKey = field("window", optional, converted(cross(1, maxGridSide, 1, "RO
 
 func checkGoPs(r *reader, at *document.Value, s *Scenario) {
 	switch w, c := s.Workload, s.Content; {
-	case c.Kind != content.Tiles:
+	case !c.Kind.Has(content.Viewports):
 		r.fail(at.At("arrivals"), "a GoP is asked for tile by tile", "set content.kind: tiles")
 	case w.Window.Rows > c.Rows || w.Window.Columns > c.Columns:
 		r.fail(at.At("window"), fmt.Sprintf("the window is larger than the %dx%d tiles", c.Rows, c.Columns), "make it smaller")

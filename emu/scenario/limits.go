@@ -79,7 +79,7 @@ func checkMemory(r *reader, s *Scenario, cells, ues int) {
 		r.fail(&document.Value{Path: "nodes"}, fmt.Sprintf("there are %d cells, above the limit of %d on sockets", cells, maxSocketCells),
 			"use engine: model")
 	}
-	displayed := s.Content.Kind == content.Tiles && w.Arrivals != GoP && s.Compute.Mode == Measured
+	displayed := s.Content.Kind.Has(content.Viewports) && w.Arrivals != GoP && s.Compute.Mode == Measured
 	if pixels := ues * s.Content.Viewport.Pixels(); displayed && pixels > maxHeadsetPixels {
 		r.fail(&document.Value{Path: "content.viewport"},
 			fmt.Sprintf("the viewports of %d UEs have %d pixels, above the limit of %d", ues, pixels, maxHeadsetPixels),

@@ -14,7 +14,7 @@ const Replay Arrivals = "trace"
 // checkReplay reads the trace, to see that the catalogue has room for it.
 func checkReplay(r *reader, root *document.Value, s *Scenario) {
 	at, c := root.At("workload").At("trace"), s.Content
-	if c.Kind == content.Tiles || s.Warmup > 0 || s.Workload.Rung == RadioRung || s.Workload.Head != "" {
+	if c.Kind.Has(content.Viewports) || s.Warmup > 0 || s.Workload.Rung == RadioRung || s.Workload.Head != "" {
 		r.fail(at, "a trace fixes every request", "use content of kind views or ladder, and no warmup, head or rung: radio")
 		return
 	}

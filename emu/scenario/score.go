@@ -2,7 +2,6 @@ package scenario
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/vremu/vremu/emu/internal/document"
@@ -31,8 +30,7 @@ func readScore(r *reader, value *document.Value) Scheme {
 }
 
 func checkScoreFitsContent(r *reader, root *document.Value, s *Scenario) {
-	if definition, found := score.Lookup(s.Score.Name); found && len(definition.Kinds) > 0 && s.Content.Kind != "" &&
-		!slices.Contains(definition.Kinds, s.Content.Kind) {
+	if definition, found := score.Lookup(s.Score.Name); found && s.Content.Kind != "" && !s.Content.Kind.Has(definition.Needs) {
 		r.fail(root.At("score"), fmt.Sprintf("%s does not apply to content of kind %s", definition.Name, s.Content.Kind), "remove the score")
 	}
 }

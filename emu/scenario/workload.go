@@ -141,16 +141,18 @@ func checkViewers(r *reader, root *document.Value, s *Scenario) {
 			r.failWith(at.At("head"), err)
 		}
 	}
+	kind := s.Content.Kind
+	followsHead := kind.Has(content.Viewports) || kind.Has(content.Synthesis) && w.Arrivals != Poisson
 	switch {
 	case len(r.problems) > 0:
 	case w.Arrivals == Replay:
 		checkReplay(r, root, s)
-	case w.Head != "" && w.Arrivals == Poisson && s.Content.Kind != content.Tiles || w.Head != "" && s.Content.Kind == content.Ladder:
+	case w.Head != "" && !followsHead:
 		r.fail(at.At("head"), "nothing here follows a head", "use content of kind tiles, or views with arrivals: pose")
 	case w.Arrivals == GoP:
 		checkGoPs(r, at, s)
 	case w.Arrivals != Player:
-	case s.Content.Kind == content.Tiles || s.Content.Payload != Sized:
+	case kind.Has(content.Viewports) || !s.Content.HasWholeSegments():
 		r.fail(at.At("arrivals"), "a player needs whole segments of views or of a ladder, and a real payload is one frame",
 			"set content.payload: sized, and content.size to the size of a segment")
 	case w.Buffer < max(w.Startup, s.Content.SegmentDuration):

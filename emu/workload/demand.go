@@ -38,7 +38,7 @@ func (w *Workload) Demand(scenes [][]float64) func(content.Item) float64 {
 	}
 	c, behaviour := w.scenario.Content, w.scenario.Workload
 	rate := float64(behaviour.Rate)
-	if behaviour.Arrivals != scenario.Poisson && (behaviour.Arrivals != scenario.Pose || c.Kind != content.Tiles) {
+	if behaviour.Arrivals != scenario.Poisson && (behaviour.Arrivals != scenario.Pose || !c.Kind.Has(content.Viewports)) {
 		rate = 1 / c.SegmentDuration.Seconds()
 	}
 	// A viewing reaches each further segment with the same chance.
@@ -48,10 +48,11 @@ func (w *Workload) Demand(scenes [][]float64) func(content.Item) float64 {
 	}
 	return func(item content.Item) float64 {
 		demand := rate * w.videos.share(item.Video) * math.Pow(onward, float64(item.Segment)) / perViewing
-		switch place := item.Row*c.Columns + item.Column; c.Kind {
-		case content.Tiles:
+		place := item.Row*c.Columns + item.Column
+		switch {
+		case c.Kind.Has(content.Viewports):
 			return demand * scenes[(item.Video*c.Segments+item.Segment)%len(scenes)][place]
-		case content.Views:
+		case c.Kind.Has(content.Synthesis):
 			return demand * w.views.share(place)
 		default:
 			return demand / float64(len(c.Levels))

@@ -10,14 +10,14 @@ import (
 	"github.com/vremu/vremu/nodes/content"
 )
 
-// Ladder returns the bit rate of each level: a real payload is one frame, and a sized one a whole segment.
+// Ladder returns the bit rate of each level: the size of its first item over the time that the item plays for.
 // Bit rates that the scenario states come first.
 func Ladder(c scenario.Content, sizeOf func(content.Item) unit.Size) []unit.Rate {
 	if len(c.Bitrates) > 0 {
 		return c.Bitrates
 	}
 	span := c.FrameRate.Period()
-	if c.Payload == scenario.Sized {
+	if c.HasWholeSegments() {
 		span = c.SegmentDuration
 	}
 	rates := make([]unit.Rate, len(c.Levels))
@@ -65,7 +65,8 @@ func (s *Session) Next(now time.Duration) Request {
 
 // Ended gives the player the result of its request.
 func (s *Session) Ended(now time.Duration, record result.Record) {
-	if s.retry = record.Status != result.Completed; s.retry {
+	s.retry = record.Status != result.Completed
+	if s.retry {
 		s.player.Failed(now)
 	} else {
 		s.player.Received(now, record.Item.Level, record.Bytes, record.Distance)

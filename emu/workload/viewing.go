@@ -28,7 +28,7 @@ func (v *viewing) next() content.Item {
 	}
 	v.begun = true
 	v.current = content.Item{Video: v.workload.videos.draw(v.steps)}
-	if s.Content.Kind == content.Ladder {
+	if s.Content.Kind.Has(content.Transcoding) {
 		v.current.Level = v.rungs.IntN(len(s.Content.Levels))
 	}
 	return v.current

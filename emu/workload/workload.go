@@ -126,12 +126,13 @@ func (v *Viewer) Next() Request {
 		request.Due = linkmodel.CeilNanoseconds(v.seconds * float64(time.Second))
 		fallthrough
 	default:
-		if request.Item = v.viewing.next(); s.Content.Kind == content.Views {
+		request.Item = v.viewing.next()
+		if s.Content.Kind.Has(content.Synthesis) {
 			view := v.nextView()
 			request.Item.Row, request.Item.Column = view/s.Content.Columns, view%s.Content.Columns
 		}
 	}
-	if s.Content.Kind == content.Tiles {
+	if s.Content.Kind.Has(content.Viewports) {
 		request.Pose = v.head.At(request.Due)
 		for _, tile := range s.Content.TilesFor(request.Pose) {
 			for layer := range s.Content.Levels {
@@ -152,11 +153,12 @@ func (v *Viewer) nextPose() Request {
 			v.segment = v.viewing.next()
 		}
 		v.due += s.Workload.Rate.Period()
-		if request.Item = v.segment; s.Content.Kind == content.Views {
+		request.Item = v.segment
+		if s.Content.Kind.Has(content.Synthesis) {
 			request.Item.Row, request.Item.Column = viewAt(v.head.At(request.Due), s.Content.Catalogue)
 		}
 		// A viewer whose needs never change is past the end of any run at some point.
-		if request.Item != v.asked || s.Content.Kind == content.Tiles || request.Due > s.Duration {
+		if request.Item != v.asked || s.Content.Kind.Has(content.Viewports) || request.Due > s.Duration {
 			v.asked = request.Item
 			return request
 		}

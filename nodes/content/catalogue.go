@@ -2,16 +2,6 @@ package content
 
 import "fmt"
 
-// Kind says how the items of one segment relate to each other.
-type Kind string
-
-// The kinds of catalogue.
-const (
-	Views  Kind = "views"  // a grid of camera views; one can be synthesised from two others
-	Ladder Kind = "ladder" // one picture at several qualities; a rung can be transcoded to a lower one
-	Tiles  Kind = "tiles"  // an equirectangular picture cut into a grid, in layers; a viewport is rendered from some
-)
-
 // Resolution is the size of a frame in pixels.
 type Resolution struct {
 	Width, Height int

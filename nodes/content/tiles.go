@@ -45,7 +45,8 @@ func (c Catalogue) TilesFor(pose Pose) []Item {
 	g := c.grid(pose, &room)
 	states := make([]uint8, c.Rows*c.Columns)
 	mark := func(tile, start, end int) {
-		if states[tile] |= touched; start < end {
+		states[tile] |= touched
+		if start < end {
 			states[tile] |= drawn
 		}
 	}
@@ -157,7 +158,8 @@ func (g *grid) walk(a, b Vector, count int, visit func(tile, start, end int)) {
 		}
 		form := func(u, v Vector) float64 { return u.Y*v.Y - k*(u.X*v.X+u.Z*v.Z) }
 		q := -form(a, b) - math.Copysign(math.Sqrt(discriminant), form(a, b))
-		if cut(q / form(b, b)); 2*row < g.rows { // the equator is its own mirror image
+		cut(q / form(b, b))
+		if 2*row < g.rows { // the equator is its own mirror image
 			cut(form(a, a) / q)
 		}
 	}

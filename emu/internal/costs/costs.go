@@ -62,7 +62,7 @@ func (c *Costs) size(payload calibration.Payload, pixels int) unit.Size {
 // pixels returns the area of an item's picture.
 func (c *Costs) pixels(item content.Item) int {
 	pixels := c.content.Levels[item.Level].Pixels()
-	if c.content.Kind == content.Tiles {
+	if c.content.Kind.Has(content.Viewports) {
 		pixels /= c.content.Rows * c.content.Columns
 		if item.Level == 0 && len(c.content.Levels) > 1 {
 			pixels /= 4 // a base that has an enhancement is coded at half the width and height

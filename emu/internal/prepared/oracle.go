@@ -43,7 +43,7 @@ func (r *Run) oracle() scheme.Oracle {
 	const popularity = "the true popularity of videos"
 	demand := sync.OnceValue(func() func(content.Item) float64 {
 		r.tell(popularity)
-		if r.Scenario.Content.Kind != content.Tiles {
+		if !r.Scenario.Content.Kind.Has(content.Viewports) {
 			return r.Workload.Demand(nil)
 		}
 		chances, heldOut := r.Workload.LearnedTiles()
@@ -73,7 +73,7 @@ func teachers(heldOut bool) string {
 
 func (r *Run) demandBySaliency() (func(content.Item) float64, error) {
 	c := r.Scenario.Content
-	if c.Kind != content.Tiles {
+	if !c.Kind.Has(content.Viewports) {
 		return nil, errors.New("saliency needs content of kind tiles")
 	}
 	// Saliency looks at features of some degrees, so a built-in scene is drawn small, and alike for both engines.

@@ -123,7 +123,7 @@ func (r *Run) startScheme() (err error) {
 // ChooseRung sets the rung of an open-loop request, if the radio decides it. share gives the UE's share of its cell.
 func (r *Run) ChooseRung(item *content.Item, share func() unit.Rate) {
 	s := r.Scenario
-	if s.Workload.Rung == scenario.RadioRung && s.Content.Kind == content.Ladder && s.Workload.Arrivals != scenario.Player {
+	if s.Workload.Rung == scenario.RadioRung && s.Content.Kind.Has(content.Transcoding) && s.Workload.Arrivals != scenario.Player {
 		item.Level = workload.RungFor(share(), r.Setup.Ladder)
 	}
 }
@@ -139,7 +139,7 @@ func (r *Run) Score(record *result.Record) {
 func (r *Run) Describe(summary *result.Summary) {
 	s := r.Scenario
 	summary.Media.Codec, summary.Media.Source, summary.Media.Payload = s.Content.Codec, s.Content.Source, string(s.Content.Payload)
-	if s.Content.Kind == content.Tiles && s.Workload.Arrivals != scenario.GoP {
+	if s.Content.Kind.Has(content.Viewports) && s.Workload.Arrivals != scenario.GoP {
 		summary.Media.Viewport = s.Content.Viewport.String()
 	}
 	note := func(applies bool, format string, values ...any) {

@@ -37,7 +37,7 @@ func init() {
 	definitions = append(definitions, Definition{
 		Name:    "cran",
 		Summary: "the seven outcomes, formula latency, backhaul traffic and QoE of view synthesis over C-RAN",
-		Kinds:   []content.Kind{content.Views},
+		Needs:   content.Synthesis,
 		Options: []scheme.Option{cranServiceRate.Option},
 		New:     func(setup scheme.Setup) Scorer { return &cran{setup: setup} },
 	})
@@ -97,7 +97,8 @@ func (c *cran) Report(summary *result.Summary) (map[string]float64, []string) {
 	}
 	viewings := time.Duration(max(c.viewings, 1))
 	figures["quality_db"] = float64(c.quality.Quality())
-	if figures["qoe"] = c.quality.QoE(c.rebuffering/viewings, c.startup/viewings); summary.Player != nil {
+	figures["qoe"] = c.quality.QoE(c.rebuffering/viewings, c.startup/viewings)
+	if summary.Player != nil {
 		figures["qoe"] = summary.Player.QoE
 	}
 	notes := []string{"The score's formula latencies, quality_db and qoe are modelled, by the C-RAN study's formulas. " +

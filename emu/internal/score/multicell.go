@@ -12,7 +12,7 @@ func init() {
 	definitions = append(definitions, Definition{
 		Name:    "multicell",
 		Summary: "the rendering-aware caching study's share of requests supported, and latency saved against the origin",
-		Kinds:   []content.Kind{content.Tiles},
+		Needs:   content.Viewports,
 		New:     newMulticell,
 	})
 }
@@ -43,7 +43,8 @@ func newMulticell(setup scheme.Setup) Scorer {
 }
 
 func (m *multicell) Add(record *result.Record) {
-	if m.issued++; record.Status != result.Completed {
+	m.issued++
+	if record.Status != result.Completed {
 		return
 	}
 	if record.MTP <= m.budget {

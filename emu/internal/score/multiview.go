@@ -19,7 +19,7 @@ func init() {
 	definitions = append(definitions, Definition{
 		Name:    "multiview",
 		Summary: "the multi-view proxy's cost of misses, fetches, sent views and synthesis",
-		Kinds:   []content.Kind{content.Views},
+		Needs:   content.Synthesis,
 		Options: []scheme.Option{viewMissCost.Option, viewFetchCost.Option, viewSendCost.Option, viewDistanceCost.Option},
 		New:     func(setup scheme.Setup) Scorer { return &multiview{setup: setup} },
 	})

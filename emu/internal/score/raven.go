@@ -20,7 +20,7 @@ func init() {
 	definitions = append(definitions, Definition{
 		Name:    "raven",
 		Summary: "the RAVEN study's hit ratio, access delay and origin traffic, with the share of UEs that the radio fails",
-		Kinds:   []content.Kind{content.Ladder},
+		Needs:   content.Transcoding,
 		Options: []scheme.Option{accessLocal.Option, accessPeer.Option, accessOrigin.Option},
 		New: func(setup scheme.Setup) Scorer {
 			return &raven{setup: setup, byLevel: make([]int, len(setup.Catalogue.Levels))}
@@ -72,7 +72,8 @@ func (r *raven) Report(summary *result.Summary) (map[string]float64, []string) {
 			starved++
 		}
 	}
-	if figures["outage_share"] = float64(starved) / float64(len(summary.UEs)); starved > 0 {
+	figures["outage_share"] = float64(starved) / float64(len(summary.UEs))
+	if starved > 0 {
 		notes = append(notes, fmt.Sprintf("outage: %d of %d UEs cannot carry the lowest rung, %s, even with their cell to themselves",
 			starved, len(summary.UEs), lowest))
 	}

@@ -23,7 +23,7 @@ type Scorer interface {
 type Definition struct {
 	Name    string
 	Summary string
-	Kinds   []content.Kind // empty means all
+	Needs   content.Capability // of the content
 	Options []scheme.Option
 	// New is given the run's setup with the score's own settings, and without an oracle.
 	New func(scheme.Setup) Scorer

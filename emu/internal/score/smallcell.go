@@ -15,7 +15,7 @@ func init() {
 	definitions = append(definitions, Definition{
 		Name:    "smallcell",
 		Summary: "the distortion reduction of the tiles and layers that were decoded in time, beside the scheme's plan",
-		Kinds:   []content.Kind{content.Tiles},
+		Needs:   content.Viewports,
 		New: func(setup scheme.Setup) Scorer {
 			return &smallcell{gainOf: setup.GainOf, deadline: setup.SegmentDuration + setup.Startup, tiles: map[askedTile]timelyLayers{}}
 		},

@@ -113,7 +113,8 @@ func recogniseNumbers(table *textfile.Table) (source, error) {
 	var damage error
 	table.Ragged = true
 	for row, err := range table.Rows() {
-		if tried++; err != nil || tried > tries {
+		tried++
+		if err != nil || tried > tries {
 			break
 		}
 		values, err := numbers(row, nil)
@@ -130,7 +131,8 @@ func recogniseNumbers(table *textfile.Table) (source, error) {
 			if len(row.Fields) != known.width || table.Width != known.width {
 				continue
 			}
-			if damage = cmp.Or(damage, err); err != nil {
+			damage = cmp.Or(damage, err)
+			if err != nil {
 				continue
 			}
 			if _, fault := known.decode(values); fault == "" {
@@ -227,7 +229,8 @@ func readVidStr(table *textfile.Table, r *recording) error {
 		if err == nil {
 			values, err = numbers(row, nil)
 		}
-		switch last = row; {
+		last = row
+		switch {
 		case err != nil:
 			return err
 		case times == nil:

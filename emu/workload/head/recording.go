@@ -38,7 +38,8 @@ type viewing struct {
 }
 
 func (r *recording) add(label string, line int, s sample) error {
-	if r.room--; r.room < 0 {
+	r.room--
+	if r.room < 0 {
 		return &textfile.Error{
 			File: r.path, Line: line, Cause: fmt.Sprintf("the trace has more than %d samples", maxSamples),
 			Fix: "use fewer viewers",

@@ -39,7 +39,8 @@ func WriteCSV(w io.Writer, requests []Request, sizeOf func(content.Item) unit.Si
 func WriteOracleGeneral(w io.Writer, requests []Request, sizeOf func(content.Item) unit.Size) error {
 	next, later := make([]int64, len(requests)), map[content.Item]int64{}
 	for i := len(requests) - 1; i >= 0; i-- {
-		if next[i] = later[requests[i].Item]; next[i] == 0 {
+		next[i] = later[requests[i].Item]
+		if next[i] == 0 {
 			next[i] = -1
 		}
 		later[requests[i].Item] = int64(i + 1)

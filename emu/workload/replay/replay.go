@@ -174,7 +174,8 @@ func (r *reader) add(row textfile.Row) (err error) {
 		return err
 	}
 	if column, mapped := r.at["ue"]; mapped {
-		if request.Client = numbered(r.clients, row.Fields[column]); request.Client == len(r.Clients) {
+		request.Client = numbered(r.clients, row.Fields[column])
+		if request.Client == len(r.Clients) {
 			r.Clients = append(r.Clients, strings.Clone(row.Fields[column]))
 		}
 	}
