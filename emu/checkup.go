@@ -2,15 +2,11 @@ package emu
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"time"
 
-	"github.com/vremu/vremu/emu/internal/hostwatch"
-	"github.com/vremu/vremu/emu/internal/probe"
+	"github.com/vremu/vremu/emu/internal/doctor"
 	"github.com/vremu/vremu/emu/result"
-	"github.com/vremu/vremu/linkmodel"
 	"github.com/vremu/vremu/linkmodel/unit"
 )
 
@@ -44,86 +40,14 @@ type DelayError struct {
 
 // Examine measures the host on loopback for about so long, and a moment more to set up.
 func Examine(ctx context.Context, length time.Duration) (*Checkup, error) {
-	limits, err := hostwatch.ReadLimits()
+	c, err := doctor.Examine(ctx, length)
 	if err != nil {
 		return nil, err
 	}
-	c := &Checkup{Host: hostwatch.Describe(), SocketBuffer: limits.SocketBuffer, OpenFiles: limits.OpenFiles}
-	watch, err := hostwatch.Start()
-	if err != nil {
-		return nil, err
-	}
-	var audit result.Fidelity
-	err = c.measure(ctx, length)
-	if watchErr := watch.Stop(&audit); err != nil || watchErr != nil {
-		return nil, fmt.Errorf("measuring the host: %w", errors.Join(err, watchErr))
-	}
-	c.OthersCPU, c.Steal, c.FreeMemory = max(0, audit.HostCPU-audit.ProcessCPU-audit.Steal), audit.Steal, audit.FreeMemory
-	c.advise(limits.CPUQuota)
-	return c, nil
-}
-
-func (c *Checkup) measure(ctx context.Context, length time.Duration) error {
-	const delay, perProbe = time.Millisecond, 2 * time.Millisecond
-	link, err := probe.Shape(linkmodel.Config{Delay: delay})
-	if err != nil {
-		return err
-	}
-	defer link.Close()
-	delayError := func() (DelayError, error) {
-		late, err := link.DelayError(ctx, delay, max(1, int(length/3/perProbe)))
-		return DelayError{result.InMilliseconds(late.P50), result.InMilliseconds(late.P99)}, err
-	}
-	if c.Idle, err = delayError(); err != nil {
-		return err
-	}
-	stop, err := probe.Synthesise(ctx, link.Clock)
-	if err != nil {
-		return err
-	}
-	start := time.Now()
-	c.Busy, err = delayError()
-	views, stopErr := stop()
-	if err := errors.Join(err, stopErr); err != nil {
-		return err
-	}
-	c.Views = math.Round(float64(views) / time.Since(start).Seconds())
-
-	_ = link.To.SetReadDeadline(time.Time{})
-	shapedRate, err := link.Goodput(ctx, length/6)
-	if err != nil {
-		return err
-	}
-	bare, err := probe.Bare()
-	if err != nil {
-		return err
-	}
-	defer bare.Close()
-	bareRate, err := bare.Goodput(ctx, length/6)
-	c.Goodput, c.BareGoodput = math.Round(shapedRate.Mbit()), math.Round(bareRate.Mbit())
-	return err
-}
-
-func (c *Checkup) advise(cpuQuota float64) {
-	// The largest scenario has a socket for each of 5000 nodes.
-	const enoughFiles, enoughMemory = 8192, 2 * unit.GB
-	c.Advice = []string{}
-	add := func(found bool, advice string) {
-		if found {
-			c.Advice = append(c.Advice, advice)
-		}
-	}
-	worst := max(c.Idle.P99, c.Busy.P99)
-	add(c.OthersCPU > 0.1, fmt.Sprintf("other programs used %.0f%% of the CPU; stop them and measure again", 100*c.OthersCPU))
-	add(c.Steal > result.MaxSteal, fmt.Sprintf("the hypervisor took %.0f%% of the CPU time; use a quieter host", 100*c.Steal))
-	add(cpuQuota > 0 && cpuQuota < float64(c.Host.Cores), fmt.Sprintf(
-		"a quota of %.3g of the %d cores pauses the process when it is used up; raise the cgroup's cpu.max, or give it whole cores",
-		cpuQuota, c.Host.Cores))
-	add(worst > result.MaxLateness, fmt.Sprintf("packets were %.1f ms late at p99, over the audit's %v ms; run with --dilation %.0f or more",
-		worst, result.MaxLateness, math.Ceil(float64(worst/result.MaxLateness))))
-	add(c.SocketBuffer < probe.SocketBuffer, fmt.Sprintf(
-		"socket buffers are limited to %v, which fast links can overflow; run sysctl -w net.core.rmem_max=7500000", c.SocketBuffer))
-	add(c.OpenFiles < enoughFiles, fmt.Sprintf(
-		"%d files may be open, and every node needs one; for large scenarios raise the hard limit of ulimit -n to %d", c.OpenFiles, enoughFiles))
-	add(c.FreeMemory < enoughMemory, fmt.Sprintf("%d MB of memory is free; large scenarios may need %v", c.FreeMemory/unit.MB, enoughMemory))
+	return &Checkup{
+		Host: c.Host, Idle: DelayError(c.Idle), Busy: DelayError(c.Busy), Views: c.Views,
+		Goodput: math.Round(c.Goodput.Mbit()), BareGoodput: math.Round(c.BareGoodput.Mbit()),
+		OthersCPU: c.OthersCPU, Steal: c.Steal, FreeMemory: c.FreeMemory,
+		SocketBuffer: c.SocketBuffer, OpenFiles: c.OpenFiles, Advice: c.Advice,
+	}, nil
 }

@@ -3,23 +3,24 @@ package emu
 import (
 	"context"
 	"fmt"
-	"time"
+	"sync/atomic"
 
 	"github.com/vremu/vremu/emu/internal/model"
 	"github.com/vremu/vremu/emu/internal/prepared"
+	"github.com/vremu/vremu/emu/internal/sockets"
+	"github.com/vremu/vremu/emu/internal/testbed"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
 )
 
 // runEngine prepares a scenario, runs it, and fills the summary.
 func runEngine(ctx context.Context, s *scenario.Scenario, o *options, folder *result.Folder, summary *result.Summary) error {
-	if s.Engine == scenario.Model && (o.onPicture != nil || o.rni != nil || len(o.subfolders()) > 0) {
-		return &scenario.Error{Problems: []scenario.Problem{{
-			File: s.Name, Field: "engine", Cause: "the model has no packets, pictures or RNI API to give", Fix: "use --engine emu",
-		}}}
+	if s.Engine == scenario.Model && (o.onPicture != nil || o.rni != nil || o.inspection.Wanted()) {
+		return testbed.BadInput(s.Name, "engine", "the model has no packets, pictures or RNI API to give", "use --engine emu")
 	}
+	var ended atomic.Int64
 	phase := func(phase Phase) func(float64) {
-		return func(done float64) { o.report(Progress{Phase: phase, Done: done}) }
+		return func(done float64) { o.report(Progress{Phase: phase, Done: done, Requests: int(ended.Load())}) }
 	}
 	solving := false
 	run, err := prepared.New(ctx, s, prepared.Progress{Encoding: phase(Encoding), Solving: func(done float64) {
@@ -40,18 +41,30 @@ func runEngine(ctx context.Context, s *scenario.Scenario, o *options, folder *re
 
 	ctx, interrupt := context.WithCancel(ctx)
 	defer interrupt()
-	records := &recorder{run: run, folder: folder, options: o, tally: result.NewTally(s.Display.Budget), interrupt: interrupt}
-	if s.Engine == scenario.Model {
-		err = model.Run(ctx, run, model.Hooks{Record: records.add, Progress: func(done float64) {
-			o.report(Progress{Phase: Modelling, Done: done, Requests: int(records.count.Load())})
-		}}, summary)
-	} else {
-		summary.Started = time.Now().UTC().Truncate(time.Second)
-		stop := records.listen()
-		err = emulate(ctx, run, o, records, summary)
-		stop()
+	tally := result.NewTally(s.Display.Budget)
+	record := func(record *result.Record) {
+		ended.Add(1)
+		tally.Add(record)
+		run.Score(record)
+		// A folder that takes no more ends the run, and reports the cause when it is finished.
+		if folder != nil && folder.Add(record) != nil {
+			interrupt()
+		}
+		if o.onRecord != nil {
+			o.onRecord(*record)
+		}
 	}
-	records.tally.Fill(summary)
+	if s.Engine == scenario.Model {
+		err = model.Run(ctx, run, model.Hooks{Record: record, Progress: phase(Modelling)}, summary)
+	} else {
+		hooks := sockets.Hooks{Record: record, Picture: o.onPicture, Progress: phase(Measuring)}
+		if folder != nil {
+			hooks.SaveFrame = folder.AddFrame
+		}
+		o.report(Progress{Phase: Connecting})
+		err = sockets.Run(ctx, run, testbed.Options{Namespaces: o.namespaces, Inspection: &o.inspection, API: o.rni}, hooks, summary)
+	}
+	tally.Fill(summary)
 	if err == nil {
 		run.Describe(summary)
 	}

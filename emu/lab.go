@@ -1,32 +1,16 @@
 package emu
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"net"
 	"net/netip"
 	"os"
 	"os/exec"
-	"path/filepath"
-	"slices"
-	"strings"
-	"sync"
-	"time"
 
 	"github.com/vremu/vremu/emu/internal/control"
-	"github.com/vremu/vremu/emu/internal/ipnet"
-	"github.com/vremu/vremu/emu/internal/space"
-	"github.com/vremu/vremu/emu/internal/topology"
-	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/emu/internal/netlab"
 	"github.com/vremu/vremu/emu/scenario"
-	"github.com/vremu/vremu/linkmodel"
-	"github.com/vremu/vremu/nodes"
 )
-
-// wakeLead covers the time that a virtual machine takes to wake an idle core.
-const wakeLead = 200 * time.Microsecond
 
 // LabOptions is what a lab has besides its network. The zero value is the network and the nodes' commands.
 type LabOptions struct {
@@ -46,229 +30,88 @@ type LabOptions struct {
 
 // Lab is a scenario's network in namespaces, for other programs to use. docs/labs.md describes it. Its namespaces
 // and processes end with the process that started it, however that ends. It is safe for concurrent use.
-type Lab struct {
-	bed     testbed
-	options LabOptions
-	control *control.Server
-	began   time.Duration
-	builtin *builtinNodes
-	logs    map[string]string
-	rniURL  string
-
-	ctx     context.Context
-	stop    context.CancelFunc
-	tasks   sync.WaitGroup
-	closing sync.Once
-	closed  chan struct{}
-	err     error
-
-	mu         sync.Mutex
-	changed    map[int]scenario.State // by link, what Set last made of it
-	rniFailure error
-}
+type Lab struct{ lab *netlab.Lab }
 
 // StartLab returns once the nodes' commands have opened their ports; ctx bounds only that. After an error nothing of
 // the lab is left. Otherwise the caller must close it.
 func StartLab(ctx context.Context, s *scenario.Scenario, with LabOptions) (*Lab, error) {
-	if err := s.Validate(); err != nil {
-		return nil, err
-	}
-	if s.Dilation != 1 {
-		return nil, badInput(s.Name, "dilation", "the programs in a lab keep the wall clock's time", "remove it")
-	}
-	if slices.ContainsFunc(s.Events, func(e scenario.Event) bool { return e.Node != "" }) {
-		return nil, badInput(s.Name, "events.node", "a lab does not stop its nodes", "cut the node's links with outage: true, or use vremu run --netns")
-	}
-	l := &Lab{
-		bed: testbed{scenario: s}, options: with, closed: make(chan struct{}),
-		logs: map[string]string{}, changed: map[int]scenario.State{},
-	}
-	l.ctx, l.stop = context.WithCancel(context.Background())
-	if err := l.start(ctx); err != nil {
-		err = errors.Join(err, l.lastWords())
-		_ = l.Close()
-		return nil, err
-	}
-	return l, nil
-}
-
-func (l *Lab) start(ctx context.Context) (err error) {
-	t, o := &l.bed, &options{folder: l.options.Folder, inspectionOptions: inspectionOptions{captured: l.options.Capture}}
-	if err := cmp.Or(o.checkInspection(t.scenario), space.Check()); err != nil {
-		return err
-	}
-	if name := l.options.Name; name != "" {
-		if l.control, err = control.Claim(name); err != nil {
-			return err
-		}
-		t.env = append(t.env, LabVariable+"="+name)
-	}
-	if err := t.startLinks(topology.New(t.scenario)); err != nil {
-		return err
-	}
-	t.clock.WakeEarly(wakeLead)
-	if err := t.startNamespaces(); err != nil {
-		return err
-	}
-	if err := l.startRNI(); err != nil {
-		return err
-	}
-	if o.folder != "" {
-		if err := os.MkdirAll(o.folder, 0o777); err != nil {
-			return err
-		}
-	}
-	defer func() {
-		for i := 0; err != nil && i < len(o.made); i++ {
-			_ = os.RemoveAll(o.made[i])
-		}
-	}()
-	var inspected nodes.Config
-	if err := t.startInspection(o, &inspected); err != nil {
-		return err
-	}
-	if l.options.Builtin {
-		if err := l.startBuiltin(ctx, inspected.KeyLog); err != nil {
-			return err
-		}
-	}
-	t.clock.Do(func(now time.Duration, _ *linkmodel.Network) {
-		l.began = now
-		t.fabric.Begin(now)
-	})
-	t.clock.TakeLateness()
-	l.runRadio()
-	if err := t.startCommands(ctx, l.output); err != nil {
-		return err
-	}
-	if l.control != nil {
-		l.control.Serve(l.answer)
-	}
-	return ctx.Err()
-}
-
-func (l *Lab) output(node string) (*os.File, error) {
-	folder := l.options.Folder
-	switch {
-	case folder != "":
-	case l.options.Output != nil:
-		return l.options.Output, nil
-	case l.control != nil:
-		folder = l.control.Folder()
-	}
-	path := os.DevNull
-	if folder != "" {
-		path = filepath.Join(folder, node+".log")
-		l.logs[node] = path
-	}
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
-	if err == nil {
-		l.bed.undo = append(l.bed.undo, func() { _ = file.Close() })
-	}
-	return file, err
-}
-
-// lastWords returns the end of what each failed command wrote, as its log may be about to go.
-func (l *Lab) lastWords() (err error) {
-	const most = 2000
-	for name, path := range l.logs {
-		if process := l.bed.processes[name]; process != nil && process.Err() != nil {
-			if text, _ := os.ReadFile(path); len(text) > 0 {
-				err = errors.Join(err, fmt.Errorf("%s wrote: %s", name, strings.TrimSpace(string(text[max(0, len(text)-most):]))))
-			}
-		}
-	}
-	return err
-}
-
-func (l *Lab) node(name string) (*ipnet.Node, error) {
-	if node := l.bed.ip.Named(name); node != nil {
-		return node, nil
-	}
-	var names []string
-	for _, node := range l.bed.ip.Nodes {
-		names = append(names, node.Name)
-	}
-	return nil, badInput("", "", fmt.Sprintf("no node is named %.70q", name), fmt.Sprintf("the nodes are %.200s", strings.Join(names, ", ")))
-}
-
-// Addr returns a node's address, which is not valid if there is no such node.
-func (l *Lab) Addr(node string) netip.Addr {
-	if n := l.bed.ip.Named(node); n != nil {
-		return n.Address
-	}
-	return netip.Addr{}
-}
-
-// Listen is [net.Listen] in a node, for TCP. The caller must close the listener.
-func (l *Lab) Listen(node, network, address string) (net.Listener, error) {
-	n, err := l.node(node)
+	lab, err := netlab.Start(ctx, s, netlab.Options(with))
 	if err != nil {
 		return nil, err
 	}
-	return n.Listen(network, address)
+	return &Lab{lab}, nil
+}
+
+// Addr returns a node's address, which is not valid if there is no such node.
+func (l *Lab) Addr(node string) netip.Addr { return l.lab.Addr(node) }
+
+// Listen is [net.Listen] in a node, for TCP. The caller must close the listener.
+func (l *Lab) Listen(node, network, address string) (net.Listener, error) {
+	return l.lab.Listen(node, network, address)
 }
 
 // ListenPacket is [net.ListenPacket] in a node, for UDP. The caller must close the connection.
 func (l *Lab) ListenPacket(node, network, address string) (net.PacketConn, error) {
-	n, err := l.node(node)
-	if err != nil {
-		return nil, err
-	}
-	return n.ListenPacket(network, address)
+	return l.lab.ListenPacket(node, network, address)
 }
 
 // Dial connects from a node, by TCP or UDP. The address may name a node, as in "server:80".
 func (l *Lab) Dial(ctx context.Context, node, network, address string) (net.Conn, error) {
-	n, err := l.node(node)
-	if err != nil {
-		return nil, err
-	}
-	return n.DialContext(ctx, network, address)
+	return l.lab.Dial(ctx, node, network, address)
 }
 
 // Start is [exec.Cmd.Start] in a node. The process ends with the lab at the latest; the caller must wait for it.
-func (l *Lab) Start(node string, command *exec.Cmd) error {
-	n, err := l.node(node)
-	if err != nil {
-		return err
-	}
-	return n.Start(command, l.bed.env...)
-}
+func (l *Lab) Start(node string, command *exec.Cmd) error { return l.lab.Start(node, command) }
 
 // ExposeHostPort lets a client node reach a "tcp" or "udp" port of the host's loopback by way of a server node:
 // as that port of the server, and of its own 127.0.0.1. A client can have one such server.
 func (l *Lab) ExposeHostPort(client, server, network string, port uint16) error {
-	from, fromErr := l.node(client)
-	to, toErr := l.node(server)
-	switch {
-	case fromErr != nil || toErr != nil:
-		return cmp.Or(fromErr, toErr)
-	case network != "tcp" && network != "udp":
-		return net.UnknownNetworkError(network)
-	case port == 0 || from == to:
-		return errors.New("exposing a port takes a port above 0, and two nodes")
-	}
-	if err := to.Relay(l.ctx, &l.tasks, network, port); err != nil {
-		return err
-	}
-	return from.Borrow(to, network, port)
+	return l.lab.ExposeHostPort(client, server, network, port)
 }
 
+// Set changes links, given by name or by their ends as in "core-cell1", or moves a UE. Each setting is key=value, as in
+// "delay=80ms", "up.rate=1Mbit/s", "outage=true" or "position=[300m,0m]". After an error nothing has changed.
+func (l *Lab) Set(target string, settings ...string) error { return l.lab.Set(target, settings...) }
+
+// Status returns the lab's state.
+func (l *Lab) Status() (*LabStatus, error) { return publishStatus(l.lab.Status()) }
+
 // Close ends the lab's processes and removes its network. It reports a capture that is incomplete.
-func (l *Lab) Close() error {
-	l.closing.Do(func() {
-		l.stop()
-		l.tasks.Wait()
-		l.bed.close()
-		var notes result.Summary
-		if l.bed.finishInspection(&notes); len(notes.Basis) > 0 {
-			l.err = errors.New(notes.Basis[0])
-		}
-		if l.control != nil {
-			l.control.Close()
-		}
-		close(l.closed)
-	})
-	return l.err
+func (l *Lab) Close() error { return l.lab.Close() }
+
+// Wait returns once the lab is down and has answered whoever asked for that. A process that is there only to hold a lab
+// may then exit.
+func (l *Lab) Wait() { l.lab.Wait() }
+
+// LabVariable is the environment variable that gives a lab's programs its name.
+const LabVariable = netlab.Variable
+
+// Errors about a lab's name.
+var (
+	ErrLabName   = control.ErrName
+	ErrLabExists = control.ErrExists
+	ErrNoSuchLab = control.ErrNotFound
+)
+
+// Labs returns the names of this user's labs, and removes the files of any that were killed.
+func Labs() ([]string, error) { return control.List() }
+
+// RemoteLab is a [Lab] that another process of the same user has started.
+type RemoteLab struct{ lab netlab.Remote }
+
+// OpenLab returns the lab of a name. Its methods fail with [ErrNoSuchLab] if that is not up.
+func OpenLab(name string) RemoteLab { return RemoteLab{netlab.Remote(name)} }
+
+// Status is [Lab.Status].
+func (r RemoteLab) Status() (*LabStatus, error) { return publishStatus(r.lab.Status()) }
+
+// Set is [Lab.Set]. The path of a trace should be absolute.
+func (r RemoteLab) Set(target string, settings ...string) error {
+	return r.lab.Set(target, settings...)
 }
+
+// Start is [Lab.Start]. The command is this process's child.
+func (r RemoteLab) Start(node string, command *exec.Cmd) error { return r.lab.Start(node, command) }
+
+// Down is [Lab.Close].
+func (r RemoteLab) Down() error { return r.lab.Down() }

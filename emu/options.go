@@ -2,17 +2,20 @@ package emu
 
 import (
 	"image"
+	"net"
 
+	"github.com/vremu/vremu/emu/internal/testbed"
 	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/radio/rni"
 )
 
 // Option adds to what [Run] does.
 type Option func(*options)
 
 type options struct {
-	radioOptions
-	inspectionOptions
-	netns      bool
+	rni        *testbed.API
+	inspection testbed.Inspection
+	namespaces bool
 	folder     string
 	onRecord   func(result.Record)
 	onPicture  func(result.Record, *image.YCbCr)
@@ -33,6 +36,30 @@ func OnPicture(receive func(result.Record, *image.YCbCr)) Option {
 
 // OnProgress calls a function a few times a second, from one goroutine at a time.
 func OnProgress(receive func(Progress)) Option { return func(o *options) { o.onProgress = receive } }
+
+// RNI asks a run to serve the ETSI RNI API. docs/rni.md describes it.
+type RNI struct {
+	// Listener is served from just before the run's start to its end. The caller must close it if Run fails.
+	Listener  net.Listener
+	Callbacks rni.Callbacks
+	// Ready, if set, is called once the API answers. The run starts when it returns, and fails with its error.
+	Ready func(*rni.Server) error
+}
+
+// ServeRNI serves the ETSI RNI API during the run.
+func ServeRNI(api RNI) Option { return func(o *options) { o.rni = new(testbed.API(api)) } }
+
+// ErrNoSuchLink refuses a name given to [Capture].
+var ErrNoSuchLink = testbed.ErrNoSuchLink
+
+// Capture saves what links deliver as pcapng files, with the TLS keys, in the run's folder; it needs [SaveTo].
+// A name is a link's, its ends as in "core-cell1", a UE's, "radio" or "all".
+func Capture(links ...string) Option {
+	return func(o *options) { o.inspection.Captured = append(o.inspection.Captured, links...) }
+}
+
+// Qlog saves a qlog file for each end of every connection in the run's folder; it needs [SaveTo].
+func Qlog() Option { return func(o *options) { o.inspection.Qlog = true } }
 
 // Phase is a part of a run.
 type Phase string

@@ -4,11 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 
+	"github.com/vremu/vremu/emu/internal/export"
 	"github.com/vremu/vremu/emu/internal/hostwatch"
+	"github.com/vremu/vremu/emu/internal/testbed"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
+	"github.com/vremu/vremu/emu/workload/replay"
+	"github.com/vremu/vremu/linkmodel/unit"
+	"github.com/vremu/vremu/nodes/content"
 )
 
 // Run runs a scenario on its engine. If ctx ends while requests are being issued, it returns what was measured so far,
@@ -25,10 +29,11 @@ func Run(ctx context.Context, s *scenario.Scenario, with ...Option) (*result.Sum
 	for _, option := range with {
 		option(&o)
 	}
-	if err := o.checkInspection(s); err != nil {
+	o.inspection.Folder = o.folder
+	if err := o.inspection.Check(s); err != nil {
 		return nil, err
 	}
-	if err := o.checkNamespaces(s); err != nil {
+	if err := testbed.CheckNamespaces(s, o.namespaces); err != nil {
 		return nil, err
 	}
 	var folder *result.Folder
@@ -43,9 +48,7 @@ func Run(ctx context.Context, s *scenario.Scenario, with ...Option) (*result.Sum
 	if err := runEngine(ctx, s, &o, folder, summary); err != nil {
 		switch {
 		case folder != nil && summary.Requests.Issued == 0:
-			for _, made := range o.made {
-				_ = os.RemoveAll(made)
-			}
+			o.inspection.Discard()
 			folder.Discard()
 		case folder != nil:
 			err = errors.Join(err, folder.Close())
@@ -83,4 +86,10 @@ func check(expectations []scenario.Expectation, summary *result.Summary) []resul
 		checks = append(checks, verdict)
 	}
 	return checks
+}
+
+// Requested returns what a saved run's UEs asked for, in order, a viewport as its tiles, and the size of each item.
+// If cell is not empty, it keeps the requests that came through that cell.
+func Requested(ctx context.Context, folder, cell string) ([]replay.Request, func(content.Item) unit.Size, error) {
+	return export.Requested(ctx, folder, cell)
 }

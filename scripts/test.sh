@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 
 scripts/packages.sh gcc=gcc /usr/include/stdlib.h=libc6-dev ffmpeg=ffmpeg cbc=coinor-cbc chromium=chromium \
 	/usr/sbin/slurmctld=slurmctld /usr/sbin/slurmd=slurmd sbatch=slurm-client /usr/sbin/munged=munge \
-	ping=iputils-ping iperf3=iperf3 curl=curl perl=perl-base tshark=tshark setpriv=util-linux /usr/sbin/nginx=nginx
+	djpeg=libjpeg-turbo-progs ping=iputils-ping iperf3=iperf3 curl=curl perl=perl-base tshark=tshark setpriv=util-linux /usr/sbin/nginx=nginx
 
 race=-race
 if [ "$(go env CGO_ENABLED)" != 1 ] || ! command -v "$(go env CC)" >/dev/null; then

@@ -1,4 +1,4 @@
-package emu
+package netlab
 
 import (
 	"encoding/json"
@@ -12,62 +12,49 @@ import (
 	"github.com/vremu/vremu/emu/scenario"
 )
 
-// LabVariable is the environment variable that gives a lab's programs its name.
-const LabVariable = "VREMU_LAB"
+// Variable is the environment variable that gives a lab's programs its name.
+const Variable = "VREMU_LAB"
 
-// Errors about a lab's name.
-var (
-	ErrLabName   = control.ErrName
-	ErrLabExists = control.ErrExists
-	ErrNoSuchLab = control.ErrNotFound
-)
+// Remote is the name of a lab that another process has started.
+type Remote string
 
-// Labs returns the names of this user's labs, and removes the files of any that were killed.
-func Labs() ([]string, error) { return control.List() }
-
-// RemoteLab is a [Lab] that another process of the same user has started.
-type RemoteLab struct{ name string }
-
-// OpenLab returns the lab of a name. Its methods fail with [ErrNoSuchLab] if that is not up.
-func OpenLab(name string) RemoteLab { return RemoteLab{name} }
-
-type labVerb string
+type verb string
 
 const (
-	verbStatus labVerb = "status"
-	verbSet    labVerb = "set"
-	verbEnter  labVerb = "enter"
-	verbDown   labVerb = "down"
+	verbStatus verb = "status"
+	verbSet    verb = "set"
+	verbEnter  verb = "enter"
+	verbDown   verb = "down"
 )
 
-type labRequest struct {
-	Verb     labVerb
+type controlRequest struct {
+	Verb     verb
 	Target   string
 	Settings []string
 }
 
-type labReply struct {
+type controlReply struct {
 	Failure  string
 	Problems []scenario.Problem
-	Status   *LabStatus
+	Status   *Status
 	Env      []string
 }
 
 // Status is [Lab.Status].
-func (r RemoteLab) Status() (*LabStatus, error) {
-	reply, _, err := r.ask(labRequest{Verb: verbStatus})
+func (r Remote) Status() (*Status, error) {
+	reply, _, err := r.ask(controlRequest{Verb: verbStatus})
 	return reply.Status, err
 }
 
 // Set is [Lab.Set]. The path of a trace should be absolute.
-func (r RemoteLab) Set(target string, settings ...string) error {
-	_, _, err := r.ask(labRequest{verbSet, target, settings})
+func (r Remote) Set(target string, settings ...string) error {
+	_, _, err := r.ask(controlRequest{verbSet, target, settings})
 	return err
 }
 
 // Start is [Lab.Start]. The command is this process's child.
-func (r RemoteLab) Start(node string, command *exec.Cmd) error {
-	reply, files, err := r.ask(labRequest{Verb: verbEnter, Target: node})
+func (r Remote) Start(node string, command *exec.Cmd) error {
+	reply, files, err := r.ask(controlRequest{Verb: verbEnter, Target: node})
 	for _, file := range files {
 		defer file.Close()
 	}
@@ -81,14 +68,14 @@ func (r RemoteLab) Start(node string, command *exec.Cmd) error {
 }
 
 // Down is [Lab.Close].
-func (r RemoteLab) Down() error {
-	_, _, err := r.ask(labRequest{Verb: verbDown})
+func (r Remote) Down() error {
+	_, _, err := r.ask(controlRequest{Verb: verbDown})
 	return err
 }
 
-func (r RemoteLab) ask(request labRequest) (reply labReply, files []*os.File, err error) {
+func (r Remote) ask(request controlRequest) (reply controlReply, files []*os.File, err error) {
 	text, _ := json.Marshal(request) // strings alone cannot fail
-	if text, files, err = control.Ask(r.name, text); err == nil {
+	if text, files, err = control.Ask(string(r), text); err == nil {
 		err = json.Unmarshal(text, &reply)
 	}
 	switch {
@@ -101,8 +88,8 @@ func (r RemoteLab) ask(request labRequest) (reply labReply, files []*os.File, er
 }
 
 func (l *Lab) answer(text []byte) (answer []byte, files []*os.File) {
-	var request labRequest
-	var reply labReply
+	var request controlRequest
+	var reply controlReply
 	err := json.Unmarshal(text, &request)
 	switch {
 	case len(text) > control.MaxRequest:
@@ -118,7 +105,7 @@ func (l *Lab) answer(text []byte) (answer []byte, files []*os.File) {
 		node, nodeErr := l.node(request.Target)
 		if err = nodeErr; err == nil {
 			door := node.Door()
-			files, reply.Env = door[:], node.Env(l.bed.env)
+			files, reply.Env = door[:], node.Env(l.bed.Env)
 		}
 	default:
 		err = fmt.Errorf("this lab's vremu does not know %.20q", request.Verb)
@@ -129,15 +116,15 @@ func (l *Lab) answer(text []byte) (answer []byte, files []*os.File) {
 		reply.Failure = err.Error()
 	}
 	if answer, err = json.Marshal(reply); err != nil {
-		answer, _ = json.Marshal(labReply{Failure: err.Error()})
+		answer, _ = json.Marshal(controlReply{Failure: err.Error()})
 	}
 	return answer, files
 }
 
-// Wait returns once the lab is down and has answered whoever asked for that. A process that is there only to hold a lab
-// may then exit.
+// Wait is emu.Lab.Wait.
 func (l *Lab) Wait() {
-	if <-l.closed; l.control != nil {
+	<-l.closed
+	if l.control != nil {
 		l.control.Wait()
 	}
 }

@@ -1,4 +1,5 @@
-package emu
+// Package export reads a saved run back as a trace of requests.
+package export
 
 import (
 	"context"
@@ -23,8 +24,7 @@ import (
 	"github.com/vremu/vremu/nodes/scheme"
 )
 
-// Requested returns what a saved run's UEs asked for, in order, a viewport as its tiles, and the size of each item.
-// If cell is not empty, it keeps the requests that came through that cell.
+// Requested is emu.Requested.
 func Requested(ctx context.Context, folder, cell string) ([]replay.Request, func(content.Item) unit.Size, error) {
 	if _, err := os.Stat(filepath.Join(folder, result.RequestsFile)); err == nil {
 		if _, err := os.Stat(filepath.Join(folder, result.SummaryFile)); errors.Is(err, fs.ErrNotExist) {
@@ -59,7 +59,7 @@ func Requested(ctx context.Context, folder, cell string) ([]replay.Request, func
 	viewers := map[int]*workload.Viewer{}
 	for _, request := range trace.Requests {
 		items := []content.Item{request.Item}
-		if s.Content.Kind == content.Tiles {
+		if s.Content.Kind.Has(content.Viewports) {
 			// The table does not list a viewport's tiles, but the seed gives them again.
 			if viewers[request.Client] == nil {
 				viewers[request.Client] = run.Workload.Viewer(strings.ToLower(trace.Clients[request.Client]))

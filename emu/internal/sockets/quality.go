@@ -1,4 +1,4 @@
-package emu
+package sockets
 
 import (
 	"cmp"
@@ -13,6 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/vremu/vremu/emu/internal/prepared"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel/unit"
@@ -85,6 +86,21 @@ func psnr(picture, truth *image.YCbCr) unit.DB {
 	return unit.DB(min(media.PSNR(picture, truth), perfectPSNR))
 }
 
+// judge runs after the audit, so it may take its time. save may be nil.
+func (s *samples) judge(run *prepared.Run, save func(string, image.Image) error, summary *result.Summary) {
+	workspace := media.NewWorkspace(run.Media)
+	defer workspace.Close()
+	frames, err := s.judgeItems(run.Library, workspace, run.Scenario.Content.Kind, &summary.Viewing)
+	s.judgeViewports(run.Library, &summary.Viewing)
+	if err == nil && save != nil {
+		err = saveFrames(save, append(frames, s.shown...), run.Scenario.Display.SaveFrames)
+	}
+	// What was measured still stands.
+	if err != nil {
+		summary.Notes = append(summary.Notes, "pictures could not all be judged or saved: "+err.Error())
+	}
+}
+
 // judgeItems decodes the sampled payloads again, and returns their pictures.
 func (s *samples) judgeItems(library *media.Library, workspace *media.Workspace, kind content.Kind, viewing *result.Viewing) ([]shownFrame, error) {
 	var frames []shownFrame
@@ -95,12 +111,12 @@ func (s *samples) judgeItems(library *media.Library, workspace *media.Workspace,
 			if err != nil {
 				return nil, err
 			}
-			if kind == content.Views {
+			if kind.Has(content.Synthesis) {
 				mean.PSNR += psnr(picture, library.Truth(sample.record.Item)) / unit.DB(mean.Samples)
 			}
 			frames = append(frames, shownFrame{ue: sample.record.UE, at: sample.record.Due + sample.record.MTP, picture: media.ToYCbCr(picture)})
 		}
-		if kind == content.Views {
+		if kind.Has(content.Synthesis) {
 			viewing.ViewPSNR = append(viewing.ViewPSNR, mean)
 		}
 	}
@@ -128,12 +144,12 @@ func (s *samples) judgeViewports(library *media.Library, viewing *result.Viewing
 }
 
 // saveFrames writes count of the frames, spread evenly in time.
-func saveFrames(folder *result.Folder, frames []shownFrame, count int) error {
+func saveFrames(save func(string, image.Image) error, frames []shownFrame, count int) error {
 	slices.SortFunc(frames, func(a, b shownFrame) int { return cmp.Compare(a.at, b.at) })
 	count = min(count, len(frames))
 	for i := range count {
 		frame := frames[(2*i+1)*len(frames)/(2*count)]
-		if err := folder.AddFrame(fmt.Sprintf("%07dms-%s", frame.at.Milliseconds(), frame.ue), frame.picture); err != nil {
+		if err := save(fmt.Sprintf("%07dms-%s", frame.at.Milliseconds(), frame.ue), frame.picture); err != nil {
 			return err
 		}
 	}

@@ -1,4 +1,4 @@
-package emu
+package netlab
 
 import (
 	"bytes"
@@ -15,6 +15,7 @@ import (
 	"github.com/vremu/vremu/emu/internal/fabric"
 	"github.com/vremu/vremu/emu/internal/model"
 	"github.com/vremu/vremu/emu/internal/prepared"
+	"github.com/vremu/vremu/emu/internal/testbed"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel"
 	"github.com/vremu/vremu/nodes"
@@ -30,20 +31,20 @@ const (
 
 // builtinNodes is the part of a lab that vremu's own nodes play. To them a replaced cell is a router.
 type builtinNodes struct {
-	testbed
+	testbed.Testbed
 	// origin is -1 if it is replaced.
 	origin scheme.NodeID
 }
 
 func (b *builtinNodes) has(id scheme.NodeID) bool {
-	return b != nil && (id == b.origin || b.cluster != nil && b.sockets[id] != nil)
+	return b != nil && (id == b.origin || b.Cluster != nil && b.Sockets[id] != nil)
 }
 
 func (b *builtinNodes) err() error {
-	if b == nil || b.cluster == nil {
+	if b == nil || b.Cluster == nil {
 		return nil
 	}
-	return context.Cause(b.cluster.Context())
+	return context.Cause(b.Cluster.Context())
 }
 
 // withoutReplacedCells also reports whether the caches can run: they need the built-in origin and core, and a cell.
@@ -72,15 +73,15 @@ func withoutReplacedCells(s *scenario.Scenario) (_ *scenario.Scenario, caches bo
 
 func (l *Lab) startBuiltin(ctx context.Context, keyLog io.Writer) error {
 	t := &l.bed
-	if err := t.scenario.Runnable(); err != nil {
+	if err := t.Scenario.Runnable(); err != nil {
 		return err
 	}
-	origin := t.ip.Nodes[t.fabric.Network.Origin]
+	origin := t.IP.Nodes[t.Fabric.Network.Origin]
 	if len(origin.Command) > 0 {
-		return badInput(t.scenario.Name, "nodes."+origin.Name+".command",
+		return testbed.BadInput(t.Scenario.Name, "nodes."+origin.Name+".command",
 			"the built-in nodes take their items from the built-in origin only", "leave out --builtin")
 	}
-	onEmulator := *t.scenario
+	onEmulator := *t.Scenario
 	onEmulator.Engine = scenario.Emulator
 	s, caches := withoutReplacedCells(&onEmulator)
 	quiet := func(float64) {}
@@ -88,37 +89,37 @@ func (l *Lab) startBuiltin(ctx context.Context, keyLog io.Writer) error {
 	if err != nil {
 		return err
 	}
-	b := &builtinNodes{origin: origin.ID, testbed: testbed{
-		scenario: s, contentSide: contentSide{Run: run}, namespaces: namespaces{ip: t.ip},
-		clock: t.clock, fabric: &fabric.Fabric{Topology: run.Graph},
+	b := &builtinNodes{origin: origin.ID, Testbed: testbed.Testbed{
+		Scenario: s, Run: run, IP: t.IP, Clock: t.Clock, Fabric: &fabric.Fabric{Topology: run.Graph},
 	}}
-	l.builtin, t.undo = b, append(t.undo, b.close)
+	l.builtin = b
+	t.OnClose(b.Close)
 	if err := l.serveItems(origin.Name, originAddress, func(_ context.Context, item content.Item, _ http.Header) ([]byte, error) {
 		return run.Library.Payload(item), nil
 	}); err != nil || !caches {
 		return err
 	}
 
-	if err := errors.Join(model.Warm(ctx, run, quiet), b.openNamespacedSockets()); err != nil {
+	if err := errors.Join(model.Warm(ctx, run, quiet), b.OpenNamespacedSockets()); err != nil {
 		return err
 	}
-	config := b.nodeConfig()
+	config := b.NodeConfig()
 	config.KeyLog = keyLog
-	if err := b.startNodes(config); err != nil {
+	if err := b.StartNodes(config); err != nil {
 		return err
 	}
 	// A UE may be moved anywhere, so it needs a connection to every cell.
 	cellsOf := map[scheme.NodeID][]scheme.NodeID{}
-	for _, ue := range t.fabric.UEs {
+	for _, ue := range t.Fabric.UEs {
 		cellsOf[ue] = run.Graph.Network.Cells
-		if err := l.serveItems(t.fabric.Name(ue), ueAddress, func(ctx context.Context, item content.Item, header http.Header) ([]byte, error) {
+		if err := l.serveItems(t.Fabric.Name(ue), ueAddress, func(ctx context.Context, item content.Item, header http.Header) ([]byte, error) {
 			return l.watch(ctx, ue, item, header)
 		}); err != nil {
 			return err
 		}
 	}
-	err = b.cluster.Connect(ctx, cellsOf)
-	b.cluster.Begin(t.clock.Now())
+	err = b.Cluster.Connect(ctx, cellsOf)
+	b.Cluster.Begin(t.Clock.Now())
 	return err
 }
 
@@ -126,17 +127,17 @@ func (l *Lab) startBuiltin(ctx context.Context, keyLog io.Writer) error {
 func (l *Lab) watch(ctx context.Context, ue scheme.NodeID, item content.Item, header http.Header) ([]byte, error) {
 	t, b := &l.bed, l.builtin
 	wish := nodes.Wish{Item: item}
-	t.clock.Do(func(now time.Duration, _ *linkmodel.Network) { wish.Due, wish.Cell = now, t.fabric.Serving(ue) })
+	t.Clock.Do(func(now time.Duration, _ *linkmodel.Network) { wish.Due, wish.Cell = now, t.Fabric.Serving(ue) })
 	if !b.has(wish.Cell) {
-		return nil, fmt.Errorf("the UE's cell, %s, is not built in", t.fabric.Name(wish.Cell))
+		return nil, fmt.Errorf("the UE's cell, %s, is not built in", t.Fabric.Name(wish.Cell))
 	}
-	if base := item; t.scenario.Content.Kind == content.Tiles && item.Level > 0 {
+	if base := item; t.Scenario.Content.Kind.Has(content.Viewports) && item.Level > 0 {
 		base.Level = 0
 		wish.Base = func(ctx context.Context) ([]byte, error) { return l.watch(ctx, ue, base, http.Header{}) }
 	}
-	delivery, err := b.cluster.Node(ue).Watch(ctx, wish)
+	delivery, err := b.Cluster.Node(ue).Watch(ctx, wish)
 	for _, source := range delivery.Sources {
-		header.Add("Vremu-Source", t.fabric.Name(source))
+		header.Add("Vremu-Source", t.Fabric.Name(source))
 	}
 	return delivery.Payload, err
 }
@@ -152,7 +153,7 @@ func (l *Lab) serveItems(node, address string, get func(context.Context, content
 	routes := http.NewServeMux()
 	routes.HandleFunc("GET /", func(w http.ResponseWriter, r *http.Request) {
 		item, err := content.ParsePath(r.URL.Path)
-		if err == nil && !b.scenario.Content.Contains(item) {
+		if err == nil && !b.Scenario.Content.Contains(item) {
 			err = errors.New("the catalogue has no such item")
 		}
 		if err != nil {
@@ -163,7 +164,7 @@ func (l *Lab) serveItems(node, address string, get func(context.Context, content
 			panic(http.ErrAbortHandler)
 		}
 		defer open.RUnlock()
-		ctx, cancel := context.WithTimeout(r.Context(), b.scenario.Workload.Timeout)
+		ctx, cancel := context.WithTimeout(r.Context(), b.Scenario.Workload.Timeout)
 		defer cancel()
 		payload, err := get(ctx, item, w.Header())
 		if err != nil {

@@ -1,4 +1,4 @@
-package emu
+package testbed
 
 import (
 	"cmp"
@@ -11,7 +11,7 @@ import (
 func warm(workspace *media.Workspace, library *media.Library, catalogue content.Catalogue) error {
 	var failures []error
 	note := func(_ []byte, err error) { failures = append(failures, err) }
-	if catalogue.Kind == content.Tiles {
+	if catalogue.Kind.Has(content.Viewports) {
 		return warmTiles(workspace, library, catalogue)
 	}
 	for _, view := range []content.Item{{Column: 1}, {Row: 1}} {

@@ -1,16 +1,20 @@
-package emu
+package sockets
 
 import (
 	"context"
+	"image"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/vremu/vremu/emu/internal/account"
+	"github.com/vremu/vremu/emu/internal/testbed"
 	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/emu/workload"
 	"github.com/vremu/vremu/emu/workload/player"
 	"github.com/vremu/vremu/linkmodel"
+	"github.com/vremu/vremu/nodes/content"
 )
 
 // maxOutstanding bounds the memory that an open loop can take. Requests beyond it fail, and the run is invalid.
@@ -18,12 +22,14 @@ const maxOutstanding = 10_000
 
 // audience is every UE's viewer.
 type audience struct {
-	bed          *testbed
+	bed          *testbed.Testbed
 	start        time.Duration
-	records      *recorder
 	wantPictures bool
 	viewers      []*viewer
 	samples      *samples
+	// ended takes requests off the timed path, to the goroutine that recording counts.
+	ended     chan endedRequest
+	recording sync.WaitGroup
 
 	lateness    linkmodel.LatenessRecorder
 	requests    sync.WaitGroup
@@ -31,19 +37,48 @@ type audience struct {
 	shed        atomic.Int64
 }
 
-func newAudience(bed *testbed, start time.Duration, records *recorder, o *options) *audience {
-	a := &audience{bed: bed, start: start, records: records, wantPictures: o.onPicture != nil, samples: newSamples(bed.scenario, len(bed.fabric.UEs))}
-	for _, ue := range bed.fabric.UEs {
-		name := bed.fabric.Name(ue)
-		a.viewers = append(a.viewers, &viewer{
-			audience: a, id: ue, name: name, display: account.NewDisplay(bed.scenario, name), headset: bed.headsets[ue], session: bed.sessions[ue],
-		})
+type endedRequest struct {
+	record  result.Record
+	picture *image.YCbCr
+}
+
+// newAudience returns an audience that the caller must close.
+func newAudience(bed *testbed.Testbed, hooks Hooks) (_ *audience, err error) {
+	s := bed.Scenario
+	a := &audience{bed: bed, wantPictures: hooks.Picture != nil, samples: newSamples(s, len(bed.Fabric.UEs)), ended: make(chan endedRequest, 256)}
+	for _, ue := range bed.Fabric.UEs {
+		name := bed.Fabric.Name(ue)
+		v := &viewer{audience: a, id: ue, name: name, display: account.NewDisplay(s, name)}
+		if s.Content.Kind.Has(content.Viewports) {
+			v.headset = bed.Cluster.Node(ue).NewHeadset()
+		}
+		if s.Workload.Arrivals == scenario.Player {
+			if v.session, err = bed.Run.Workload.Session(name, bed.Run.Setup.Ladder); err != nil {
+				return nil, err
+			}
+		}
+		a.viewers = append(a.viewers, v)
 	}
-	return a
+	a.recording.Go(func() {
+		for request := range a.ended {
+			hooks.Record(&request.record)
+			if request.picture != nil && request.record.Status == result.Completed {
+				hooks.Picture(request.record, request.picture)
+			}
+		}
+	})
+	return a, nil
+}
+
+// close returns once the hooks have had every request. None may be under way.
+func (a *audience) close() {
+	close(a.ended)
+	a.recording.Wait()
 }
 
 // issue returns when every request has been issued, or issuing has ended. Requests last until finishing ends.
-func (a *audience) issue(issuing, finishing context.Context) {
+func (a *audience) issue(issuing, finishing context.Context, start time.Duration) {
+	a.start = start
 	var active sync.WaitGroup
 	for _, v := range a.viewers {
 		if v.session != nil {
@@ -51,7 +86,7 @@ func (a *audience) issue(issuing, finishing context.Context) {
 		} else {
 			active.Go(func() { v.look(issuing, finishing) })
 		}
-		if v.headset != nil && a.bed.scenario.Display.Warp > 0 && !a.bed.calibrated() {
+		if v.headset != nil && a.bed.Scenario.Display.Warp > 0 && !a.bed.Calibrated() {
 			active.Go(func() { v.warp(issuing) })
 		}
 	}
@@ -81,10 +116,10 @@ func (a *audience) wait(ctx context.Context, abort func()) (aborted bool) {
 }
 
 // now returns the time from the start of the run.
-func (a *audience) now() time.Duration { return a.bed.clock.Now() - a.start }
+func (a *audience) now() time.Duration { return a.bed.Clock.Now() - a.start }
 
 func (a *audience) sleepUntil(ctx context.Context, at time.Duration) (reached bool) {
-	return a.bed.clock.SleepUntil(ctx, a.start+at) == nil
+	return a.bed.Clock.SleepUntil(ctx, a.start+at) == nil
 }
 
 // describe writes what the players and the warps did.

@@ -1,4 +1,4 @@
-package emu
+package netlab
 
 import (
 	"context"
@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/vremu/vremu/emu/internal/ipnet"
+	"github.com/vremu/vremu/emu/internal/testbed"
 	"github.com/vremu/vremu/nodes/scheme"
 	"github.com/vremu/vremu/radio/rni"
 )
@@ -31,23 +32,23 @@ func (l *Lab) startRNI() error {
 		return err
 	}
 	if number, err := strconv.ParseUint(port, 10, 16); err != nil || number == 0 {
-		return badInput("", "--rni", fmt.Sprintf("%.20q is not a port", port), "write it as "+name+":"+defaultRNIPort)
+		return testbed.BadInput("", "--rni", fmt.Sprintf("%.20q is not a port", port), "write it as "+name+":"+defaultRNIPort)
 	}
-	if len(t.fabric.Network.Cells) == 0 {
-		return badInput(t.scenario.Name, "nodes", "the RNI API needs a radio", "add a node with role: cell")
+	if len(t.Fabric.Network.Cells) == 0 {
+		return testbed.BadInput(t.Scenario.Name, "nodes", "the RNI API needs a radio", "add a node with role: cell")
 	}
 	listener, err := node.Listen("tcp", ":"+port)
 	if err != nil {
 		return err
 	}
 	var addresses []netip.Addr
-	for _, ue := range t.fabric.UEs {
-		addresses = append(addresses, t.ip.Nodes[ue].Address)
+	for _, ue := range t.Fabric.UEs {
+		addresses = append(addresses, t.IP.Nodes[ue].Address)
 	}
-	t.openRNI(addresses, rni.Callbacks{
+	t.OpenRNI(addresses, rni.Callbacks{
 		Allow: []netip.Prefix{ipnet.Prefix},
 		Resolve: func(_ context.Context, name string) ([]netip.Addr, error) {
-			address, err := t.ip.Resolve(name)
+			address, err := t.IP.Resolve(name)
 			return []netip.Addr{address}, err
 		},
 		Dial: func(ctx context.Context, to netip.AddrPort) (net.Conn, error) {
@@ -62,23 +63,23 @@ func (l *Lab) startRNI() error {
 			l.rniFailure = fmt.Errorf("RNI: %w", err)
 		},
 	})
-	t.api.Serve(listener)
+	t.RNI.Serve(listener)
 	l.rniURL = "http://" + net.JoinHostPort(name, port) + rni.BasePath
-	t.env = append(t.env, "VREMU_RNI="+l.rniURL)
+	t.Env = append(t.Env, "VREMU_RNI="+l.rniURL)
 	return nil
 }
 
 // runRadio passes the radio's readings on, if anything takes them.
 func (l *Lab) runRadio() {
 	t := &l.bed
-	if t.api == nil && l.builtin == nil {
+	if t.RNI == nil && l.builtin == nil {
 		return
 	}
-	t.tellCell = func(cell scheme.NodeID, readings []scheme.RadioReading) {
+	t.TellCell = func(cell scheme.NodeID, readings []scheme.RadioReading) {
 		if l.builtin.has(cell) {
-			l.builtin.cluster.Node(cell).ReportRadio(readings)
+			l.builtin.Cluster.Node(cell).ReportRadio(readings)
 		}
 	}
-	t.feedRNI()
-	l.tasks.Go(func() { t.runRadio(l.ctx, l.began) })
+	t.FeedRNI()
+	l.tasks.Go(func() { t.RunRadio(l.ctx, l.began) })
 }

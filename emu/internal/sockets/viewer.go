@@ -1,4 +1,4 @@
-package emu
+package sockets
 
 import (
 	"context"
@@ -46,11 +46,11 @@ type viewer struct {
 // look is an open loop: each request is issued when its pose is due, whatever has become of the ones before.
 func (v *viewer) look(issuing, finishing context.Context) {
 	abandonPrevious := func() {}
-	for request := range v.bed.Workload.Requests(v.name) {
+	for request := range v.bed.Run.Workload.Requests(v.name) {
 		if !v.sleepUntil(issuing, request.Due) {
 			return
 		}
-		if v.bed.scenario.Workload.Abandon {
+		if v.bed.Scenario.Workload.Abandon {
 			abandonPrevious()
 		}
 		abandonPrevious = v.ask(finishing, request, func(result.Record) {})
@@ -59,8 +59,8 @@ func (v *viewer) look(issuing, finishing context.Context) {
 
 // play is a closed loop: the player asks for a segment once it has the one before, and room for another.
 func (v *viewer) play(issuing, finishing context.Context) {
-	end := v.bed.scenario.Duration
-	issuing, stop := context.WithTimeout(issuing, v.bed.clock.Wall(end-v.now()))
+	end := v.bed.Scenario.Duration
+	issuing, stop := context.WithTimeout(issuing, v.bed.Clock.Wall(end-v.now()))
 	defer stop()
 	defer func() {
 		v.sleepUntil(issuing, end)
@@ -80,22 +80,22 @@ func (v *viewer) play(issuing, finishing context.Context) {
 
 // ask issues a request, and returns the function that abandons it.
 func (v *viewer) ask(finishing context.Context, request workload.Request, then func(result.Record)) (abandon func()) {
-	s := v.bed.scenario
+	s := v.bed.Scenario
 	wish := nodes.Wish{Item: request.Item, Tiles: request.Tiles, Pose: request.Pose, Due: v.start + request.Due}
-	v.bed.clock.Do(func(time.Duration, *linkmodel.Network) {
-		wish.Cell = v.bed.fabric.CellToAsk(v.id, v.bed.cluster.Node(v.id).Reaches)
-		v.bed.ChooseRung(&wish.Item, func() unit.Rate { return v.bed.fabric.Share(v.id) })
+	v.bed.Clock.Do(func(time.Duration, *linkmodel.Network) {
+		wish.Cell = v.bed.Fabric.CellToAsk(v.id, v.bed.Cluster.Node(v.id).Reaches)
+		v.bed.Run.ChooseRung(&wish.Item, func() unit.Rate { return v.bed.Fabric.Share(v.id) })
 	})
 	v.segment.Store(&request.Item)
 	record := result.Record{
-		UE: v.name, Sequence: v.sequence, Cell: v.bed.fabric.Name(wish.Cell), Item: wish.Item, Tiles: len(wish.Tiles), Due: request.Due,
-		Calibrated: v.bed.calibrated(),
+		UE: v.name, Sequence: v.sequence, Cell: v.bed.Fabric.Name(wish.Cell), Item: wish.Item, Tiles: len(wish.Tiles), Due: request.Due,
+		Calibrated: v.bed.Calibrated(),
 	}
 	v.sequence++
 	decoded := v.stackLayers(&wish)
 	end := func(ended endedRequest) {
 		then(ended.record)
-		v.records.ended <- ended
+		v.ended <- ended
 	}
 	if v.outstanding.Load() >= maxOutstanding {
 		v.shed.Add(1)
@@ -104,7 +104,7 @@ func (v *viewer) ask(finishing context.Context, request workload.Request, then f
 		end(endedRequest{record: record})
 		return func() {}
 	}
-	ctx, abandon := context.WithTimeoutCause(finishing, v.bed.clock.Wall(request.Due+s.Workload.Timeout-v.now()), errTimedOut)
+	ctx, abandon := context.WithTimeoutCause(finishing, v.bed.Clock.Wall(request.Due+s.Workload.Timeout-v.now()), errTimedOut)
 	v.outstanding.Add(1)
 	v.requests.Go(func() {
 		defer v.outstanding.Add(-1)
@@ -123,7 +123,7 @@ type baseTile struct {
 // stackLayers makes an enhancement that is asked for by itself wait for its base. The result must be told, once, how
 // the request has ended.
 func (v *viewer) stackLayers(wish *nodes.Wish) (decoded func(payload []byte)) {
-	if v.bed.scenario.Workload.Arrivals != scenario.GoP {
+	if v.bed.Scenario.Workload.Arrivals != scenario.GoP {
 		return func([]byte) {}
 	}
 	place := content.Item{Row: wish.Item.Row, Column: wish.Item.Column}
@@ -150,12 +150,12 @@ func (v *viewer) stackLayers(wish *nodes.Wish) (decoded func(payload []byte)) {
 }
 
 func (v *viewer) watch(ctx context.Context, wish nodes.Wish, record result.Record, decoded func([]byte)) endedRequest {
-	v.lateness.Record(v.bed.clock.Now() - wish.Due)
+	v.lateness.Record(v.bed.Clock.Now() - wish.Due)
 	ended := endedRequest{record: record}
 	if v.wantPictures {
 		wish.Inspect = func(picture *image.YCbCr) { ended.picture = picture }
 	}
-	watch := v.bed.cluster.Node(v.id).Watch
+	watch := v.bed.Cluster.Node(v.id).Watch
 	if wish.Tiles != nil {
 		watch = v.headset.Watch
 	}
@@ -163,7 +163,7 @@ func (v *viewer) watch(ctx context.Context, wish nodes.Wish, record result.Recor
 	decoded(delivery.Payload)
 	switch {
 	case err == nil:
-		account.Complete(&ended.record, delivery, wish.Cell, v.bed.fabric.Network, v.display)
+		account.Complete(&ended.record, delivery, wish.Cell, v.bed.Fabric.Network, v.display)
 		v.samples.delivered(ended.record, delivery.Payload)
 	case errors.Is(context.Cause(ctx), errTimedOut):
 		ended.record.Status, ended.record.Error = result.Failed, errTimedOut.Error()
@@ -177,7 +177,7 @@ func (v *viewer) watch(ctx context.Context, wish nodes.Wish, record result.Recor
 
 // warp reprojects the newest pixels to the newest pose, at the display's warp rate.
 func (v *viewer) warp(ctx context.Context) {
-	s, path := v.bed.scenario, v.bed.Workload.Head(v.name)
+	s, path := v.bed.Scenario, v.bed.Run.Workload.Head(v.name)
 	if s.Workload.Arrivals == scenario.GoP {
 		return // tiles are decoded, and no viewport is drawn
 	}

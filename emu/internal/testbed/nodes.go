@@ -1,0 +1,58 @@
+package testbed
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/vremu/vremu/emu/internal/account"
+	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/emu/scenario"
+	"github.com/vremu/vremu/nodes"
+	"github.com/vremu/vremu/nodes/compute"
+	"github.com/vremu/vremu/nodes/media"
+	"github.com/vremu/vremu/nodes/scheme"
+)
+
+// StartNodes completes a configuration that has the sockets, and starts the cluster.
+func (t *Testbed) StartNodes(config nodes.Config) (err error) {
+	s := t.Scenario
+	t.Host = compute.NewHost(t.Clock, func() *media.Workspace {
+		workspace := media.NewWorkspace(t.Run.Media)
+		t.OnClose(func() { _ = workspace.Close() })
+		if !t.Calibrated() {
+			err = cmp.Or(err, warm(workspace, t.Run.Library, s.Content.Catalogue))
+		}
+		return workspace
+	})
+	t.OnClose(t.Host.Close)
+	if err != nil {
+		return err
+	}
+	config.Network, config.Catalogue, config.Stations = t.Fabric.Network, s.Content.Catalogue, t.Run.Stations
+	config.Library, config.Host = t.Run.Library, t.Host
+	if t.Calibrated() {
+		config.Costs = t.Run.Costs
+	}
+	for _, node := range s.Nodes {
+		config.ComputeQueues = append(config.ComputeQueues, node.ComputeQueue)
+	}
+	if t.Cluster, err = nodes.Start(config); err != nil {
+		return err
+	}
+	t.OnClose(t.Cluster.Close)
+	return nil
+}
+
+// DescribeNodes writes what the nodes hold, and what they did in the elapsed time.
+func (t *Testbed) DescribeNodes(elapsed time.Duration, summary *result.Summary) {
+	for id, socket := range t.Sockets {
+		if socket == nil {
+			continue
+		}
+		node := t.Cluster.Node(scheme.NodeID(id))
+		summary.Nodes = append(summary.Nodes, account.Node(node.Node, node.Contents(), node.Usage(), node.Served(), elapsed))
+	}
+}
+
+// Calibrated reports whether processors are held instead of worked.
+func (t *Testbed) Calibrated() bool { return t.Scenario.Compute.Mode == scenario.Calibrated }
