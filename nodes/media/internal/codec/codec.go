@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"image"
 	"time"
+
+	"github.com/vremu/vremu/nodes/media/internal/jpeg"
 )
 
 // The numbers that name codecs in payloads.
@@ -38,7 +40,7 @@ func New(name string, quality int) (Codec, error) {
 	}
 	switch name {
 	case "", "jpeg":
-		return NewJPEG(quality), nil
+		return &jpegCodec{encoder: jpeg.NewEncoder(quality)}, nil
 	case h264.name:
 		return newExternal(&h264, quality)
 	case hevc.name:
