@@ -32,6 +32,9 @@ type Library struct {
 // NewLibrary renders and encodes the pool on all cores, or reads it from the source. Segment
 // (video*Segments+segment) % Pool picks the scene. Progress, which may be nil, is told of each finished payload, one
 // call at a time.
+//
+// A pool that it renders is kept in the user's cache folder, or in $VREMU_CACHE_DIR unless that is "off", and later
+// calls by the same program read it from there. The library is the same either way.
 func NewLibrary(ctx context.Context, config Config, progress func(done, total int)) (*Library, error) {
 	config, err := config.resolve()
 	if err == nil {
@@ -48,35 +51,69 @@ func NewLibrary(ctx context.Context, config Config, progress func(done, total in
 			sync.OnceValue(func() *scene.Hall { return scene.NewHall(config.Seed, index, c.Levels[0].Width) }))
 	}
 
+	if err := l.fill(ctx, l.newSink(ctx, progress)); err != nil {
+		return nil, err
+	}
+	if err := l.checkItemSizes(ctx); err != nil {
+		return nil, err
+	}
+	return l, nil
+}
+
+// newSink returns the sink that puts payloads into the library. It is safe for concurrent use.
+func (l *Library) newSink(ctx context.Context, progress func(done, total int)) sink {
 	var storing sync.Mutex
 	var done int
 	var held unit.Size
-	store := func(id container.Identity, payload []byte) error {
+	return func(id container.Identity, payload []byte) error {
 		storing.Lock()
 		defer storing.Unlock()
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
-		if held += unit.Size(len(payload)); held > maxPoolSize {
+		held += unit.Size(len(payload))
+		if held > maxPoolSize {
 			return fmt.Errorf("the pool is above the limit of %s: use fewer segments or smaller frames", maxPoolSize)
 		}
 		l.payloads[l.index(id)] = payload
-		if done++; progress != nil {
+		done++
+		if progress != nil {
 			progress(done, len(l.payloads))
 		}
 		return nil
 	}
-	// A job is one master picture: a view, or a whole panorama.
-	rows, columns := c.Rows, c.Columns
-	if c.Kind == content.Tiles || config.Source != "" {
+}
+
+// fill takes the pool that an earlier library stored, or else makes it and stores it.
+func (l *Library) fill(ctx context.Context, store sink) error {
+	stored, ok := l.config.storedPool()
+	if !ok {
+		return l.makePool(ctx, store)
+	}
+	unlock := stored.Lock(ctx)
+	defer unlock()
+	if payloads := stored.Read(); len(payloads) == len(l.payloads) {
+		return l.config.restore(payloads, store)
+	}
+	if err := l.makePool(ctx, store); err != nil {
+		return err
+	}
+	stored.Write(withoutFiller(l.payloads))
+	return nil
+}
+
+// makePool makes every payload, on all cores. A job is one master picture: a view, or a whole panorama.
+func (l *Library) makePool(ctx context.Context, store sink) error {
+	rows, columns := l.config.Catalogue.Rows, l.config.Catalogue.Columns
+	if l.config.Catalogue.Kind == content.Tiles || l.config.Source != "" {
 		rows, columns = 1, 1
 	}
-	jobs := config.scenes() * rows * columns
+	jobs := l.config.scenes() * rows * columns
 	var taken atomic.Int64
 	group, working := errgroup.WithContext(ctx)
 	for range min(runtime.GOMAXPROCS(0), runtime.NumCPU(), jobs) {
 		group.Go(func() (err error) {
-			w := newWorkspace(config)
+			w := newWorkspace(l.config)
 			for job := int(taken.Add(1)) - 1; job < jobs && err == nil; job = int(taken.Add(1)) - 1 {
 				if err = context.Cause(working); err == nil {
 					id := container.Identity{Scene: job / columns / rows, Row: job / columns % rows, Column: job % columns}
@@ -86,13 +123,7 @@ func NewLibrary(ctx context.Context, config Config, progress func(done, total in
 			return errors.Join(err, w.Close())
 		})
 	}
-	if err := group.Wait(); err != nil {
-		return nil, err
-	}
-	if err := l.checkItemSizes(ctx); err != nil {
-		return nil, err
-	}
-	return l, nil
+	return group.Wait()
 }
 
 // make stores the payloads of one master picture.

@@ -152,11 +152,13 @@ func TestWrongSourcesAreRefused(t *testing.T) {
 }
 
 func TestLibraryDependsOnSeedAndSceneAlone(t *testing.T) {
+	t.Setenv("VREMU_CACHE_DIR", "off")
 	config := views(1, 3, false, 32, 18)
 	config.Pool = 4
 	var calls int
 	library, err := media.NewLibrary(t.Context(), config, func(done, total int) {
-		if calls++; done != calls || total != 12 {
+		calls++
+		if done != calls || total != 12 {
 			t.Errorf("call %d reports %d of %d", calls, done, total)
 		}
 	})
@@ -225,6 +227,7 @@ func TestPSNR(t *testing.T) {
 }
 
 func BenchmarkOperations(b *testing.B) {
+	b.Setenv("VREMU_CACHE_DIR", "off")
 	for _, frame := range []content.Resolution{size(480, 270), size(640, 360)} {
 		config, rungs := views(3, 8, true, frame.Width, frame.Height), ladder(frame, size(frame.Width/2, frame.Height/4*2))
 		config.Pool = 4

@@ -225,3 +225,18 @@ func TestAPictureDoesNotDependOnThoseBefore(t *testing.T) {
 		}
 	})
 }
+
+func TestInstallationNamesWhatTheEncoderRuns(t *testing.T) {
+	testenv.Tool(t, "ffmpeg")
+	if description, err := Installation("jpeg"); description != "" || err != nil {
+		t.Errorf("the built-in codec has the installation %q and the error %v", description, err)
+	}
+	before, err := Installation("h264")
+	if err != nil || !strings.Contains(before, "ffmpeg ") {
+		t.Fatalf("got %q and the error %v", before, err)
+	}
+	fakeFFmpeg(t, "exec "+testenv.Tool(t, "ffmpeg")+` "$@"`)
+	if after, err := Installation("h264"); err != nil || after == before || !strings.Contains(after, strings.Fields(before)[0]) {
+		t.Errorf("behind a script, %q became %q with the error %v", before, after, err)
+	}
+}

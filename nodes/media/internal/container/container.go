@@ -92,3 +92,13 @@ func Parse(payload []byte) (Frame, error) {
 	}
 	return frame, nil
 }
+
+// WithoutFiller returns a payload without its padding. One that has none, or is malformed, is returned as it is.
+func WithoutFiller(payload []byte) []byte {
+	frame, err := Peek(payload)
+	if err != nil || frame.Filler == 0 {
+		return payload
+	}
+	frame.Filler = 0
+	return frame.Marshal()
+}
