@@ -4,7 +4,7 @@ PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 VERSION ?= $(shell scripts/version.sh)
 ARCHITECTURES ?= amd64 arm64
 BUILD = CGO_ENABLED=0 go build -trimpath -buildvcs=false -ldflags '-X github.com/vremu/vremu/emu.version=$(VERSION)'
-GUARDS := ./cmd/internal/compat
+GUARDS := ./cmd/internal/compat ./cmd/cli
 LINT_VERSION := v2.15.0
 LINT := $(abspath $(shell go env GOCACHE)/../vremu/golangci-lint-$(LINT_VERSION)/golangci-lint)
 

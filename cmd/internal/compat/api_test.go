@@ -10,6 +10,7 @@ import (
 	"maps"
 	"os"
 	"os/exec"
+	"regexp"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -18,10 +19,7 @@ import (
 	"golang.org/x/exp/apidiff"
 )
 
-const (
-	module            = "github.com/vremu/vremu"
-	releases Releases = "testdata"
-)
+const module = "github.com/vremu/vremu"
 
 func TestReleasedGoAPI(t *testing.T) {
 	compiled := map[string]string{}
@@ -81,19 +79,56 @@ func goList(t *testing.T, args ...string) (lines []string) {
 
 func incompatibleChanges(t *testing.T, imports types.Importer, released, today string) (messages []string) {
 	t.Helper()
-	report := apidiff.Changes(typeCheck(t, imports, "api", released), typeCheck(t, imports, "api", today))
-	for _, change := range report.Changes {
+	before, after := typeCheck(t, imports, "api", released), typeCheck(t, imports, "api", today)
+	for _, change := range apidiff.Changes(before, after).Changes {
 		if !change.Compatible {
 			messages = append(messages, change.Message)
+		}
+	}
+	return append(messages, movedTypes(released, before, after)...)
+}
+
+var declaredName = regexp.MustCompile(`\w+_[[:alnum:]]+`)
+
+// home returns the folder of a name in a description.
+func home(name string) string { return strings.ToLower(name[:max(strings.LastIndex(name, "_"), 0)]) }
+
+// movedTypes reports what apidiff would if it were given each package alone, as users may give it: a type must stay
+// defined in its package, and must keep its name if another package's API mentions it.
+func movedTypes(released string, before, after *types.Package) (messages []string) {
+	mentionedElsewhere := map[string]bool{}
+	var declaring string
+	for line := range strings.Lines(released) {
+		for i, name := range declaredName.FindAllString(strings.ReplaceAll(line, "promoted_", ""), -1) {
+			if i == 0 && line[0] != '\t' {
+				declaring = name
+			}
+			mentionedElsewhere[name] = mentionedElsewhere[name] || home(name) != home(declaring)
+		}
+	}
+	for _, name := range before.Scope().Names() {
+		old, isType := before.Scope().Lookup(name).(*types.TypeName)
+		if !isType || old.IsAlias() || !old.Exported() && !mentionedElsewhere[name] {
+			continue
+		}
+		var now string
+		if object := after.Scope().Lookup(name); object != nil {
+			now = declaredName.FindString(types.Unalias(object.Type()).String())
+		}
+		if home(now) != home(name) || mentionedElsewhere[name] && now != name {
+			messages = append(messages, name+": no longer defined under that name in its package")
 		}
 	}
 	return messages
 }
 
+// genericFunction is the one kind of declaration that needs a body.
+var genericFunction = regexp.MustCompile(`(?m)^func \w+\[.*$`)
+
 func typeCheck(t *testing.T, imports types.Importer, path, source string) *types.Package {
 	t.Helper()
 	files := token.NewFileSet()
-	file, err := parser.ParseFile(files, path, source, 0)
+	file, err := parser.ParseFile(files, path, genericFunction.ReplaceAllString(source, "$0 {}"), 0)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -120,7 +155,9 @@ func TestWhatBreaksTheGoAPI(t *testing.T) {
 	const lab = "type Lab struct{ N int }; func (*Lab) Close(); func Up() *Lab"
 	for _, c := range []struct{ name, released, today, want string }{
 		{"an addition", lab, lab + "; func Down()", ""},
-		{"a move that leaves an alias", lab, "type Lab = i.L; func Up() *Lab | type L struct{ N int }; func (*L) Close()", ""},
+		{"a move that leaves an alias", lab, "type Lab = i.L; func Up() *Lab | type L struct{ N int }; func (*L) Close()", "P_Lab: no longer defined"},
+		{"a new name beside the old", "type A int; func F(A)", "type B int; type A = B; func F(B)", ""},
+		{"a new name for an internal type that users get", "func F() i.A | type A int", "func F() i.B | type B int", "no longer defined"},
 		{"a move that leaves a wrapper", "type T struct{}; func (T) M()", "type T struct{ i.T } | type T struct{}; func (T) M()", ""},
 		{"a change that users cannot reach", "|func F()", "|func G()", ""},
 		{"a move that loses a method", lab, "type Lab = i.L; func Up() *Lab | type L struct{ N int }", "Close: removed"},
@@ -134,6 +171,7 @@ func TestWhatBreaksTheGoAPI(t *testing.T) {
 		{"a method that users' types lack", "type I interface{ A() }", "type I interface{ A(); B() }", "P_I.B: added"},
 		{"a constant's value", "const C = 0.1", "const C = 0.1000001", "value changed"},
 		{"a generic type", "type T[K any] struct{}; func (T[K]) M(K)", "type T[K any] struct{}; func (T[K]) M(int)", "M: changed"},
+		{"a generic function", "func F[T any](T) {}", "func F[T comparable](T) {}", "P_F: changed"},
 		{"an internal type that users get", "func F() i.T | type T struct{ A int }", "func F() i.T | type T struct{}", "A: removed"},
 	} {
 		got := strings.Join(incompatibleChanges(t, nil, describe(c.released), describe(c.today)), "\n")

@@ -11,9 +11,8 @@ import (
 )
 
 // A module's API is described as the Go source of one package, with declarations and no bodies. Source stays readable
-// across Go versions, which export data does not. It is one package because apidiff follows a type only within a
-// package: across packages, it would take a type that moved and left an alias for a break, and would miss a change to
-// an internal type that a public function returns.
+// across Go versions, which export data does not. It is one package because apidiff looks into a type only within its
+// own package, and so would miss a change to an internal type that a public function returns.
 //
 // scenario.Load of the folder emu/scenario is Emu_scenario_Load. A type that users can reach but not name starts in
 // lower case.
@@ -200,7 +199,11 @@ func (d describer) promotedFields(outer *types.Named) (text string) {
 	return text
 }
 
-var mention = regexp.MustCompile(`«(.*?)»\.(\w+)`)
+var (
+	mention = regexp.MustCompile(`«(.*?)»\.(\w+)`)
+	// compilersName is what the compiler may call a result that has no name.
+	compilersName = regexp.MustCompile(`#\w+ `)
+)
 
 // spell writes a type with the description's names, and declares or imports those.
 func (d describer) spell(t types.Type) string {
@@ -208,7 +211,7 @@ func (d describer) spell(t types.Type) string {
 		d.packages[pkg.Path()] = pkg
 		return "«" + pkg.Path() + "»"
 	})
-	return mention.ReplaceAllStringFunc(text, func(mentioned string) string {
+	return mention.ReplaceAllStringFunc(compilersName.ReplaceAllString(text, ""), func(mentioned string) string {
 		parts := mention.FindStringSubmatch(mentioned)
 		path, name := parts[1], parts[2]
 		if strings.HasPrefix(path, d.module+"/") {

@@ -54,9 +54,9 @@ func (r Releases) GuardList(t *testing.T, file string, today []string) {
 }
 
 func missingLines(released, today string) (missing []string) {
-	offered := slices.Collect(strings.Lines(today))
+	offered := slices.Sorted(strings.Lines(today))
 	for line := range strings.Lines(released) {
-		if !slices.Contains(offered, line) {
+		if _, found := slices.BinarySearch(offered, line); !found {
 			missing = append(missing, "removed or changed: "+strings.TrimSpace(line))
 		}
 	}
