@@ -1,5 +1,7 @@
 // Package testenv gives the tests of every vremu package what they need from the host. It lies at the bottom of
 // the import order for that reason. When something is missing a test is skipped, except in CI, where it fails.
+//
+// New code should not import this package: it is public only so that existing programs keep working.
 package testenv
 
 import (

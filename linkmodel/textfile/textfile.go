@@ -1,5 +1,7 @@
 // Package textfile reads the text files that users supply, however their editor saved them.
 // Every parser of such files starts here, and so sees only UTF-8 with \n between lines.
+//
+// New code should not import this package: it is public only so that existing programs keep working.
 package textfile
 
 import (

@@ -1,5 +1,7 @@
 // Package wholefile writes files that appear complete or not at all, however the writing ends. A process that is
 // killed may leave a hidden file beside the one that it was writing, with that one's name and a number.
+//
+// New code should not import this package: it is public only so that existing programs keep working.
 package wholefile
 
 import (
