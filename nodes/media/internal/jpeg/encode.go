@@ -88,7 +88,7 @@ func (e *Encoder) encodeMCU(planes *[3]picture.Plane, x, y int, predictions *[3]
 	for block, mask := range &masks {
 		coefficients, order, plane := &e.pairs[block/2], &zigzag[block%2], max(block-3, 0)
 		dc := coefficients[order[0]]
-		e.writer.writeBlock(&exampleCodes[block/4], dc-predictions[plane], coefficients, order, mask)
+		active.writeBlock(&e.writer, &exampleCodes[block/4], dc-predictions[plane], coefficients, order, mask)
 		predictions[plane] = dc
 	}
 }

@@ -2,17 +2,6 @@ package jpeg
 
 import "math"
 
-// kernels is one implementation of the transforms. The portable ones below give their contracts.
-type kernels struct {
-	forward func(out *pair, left, right []uint8, stride int, scales *scales) (leftMask, rightMask uint64)
-	inverse func(left, right []uint8, stride int, in, steps *pair)
-}
-
-var portable = kernels{forwardPortable, inversePortable}
-
-// active is replaced at start-up on a processor that has vector code.
-var active = portable
-
 // Both transforms are two passes of exact sums of products. The bits after the binary point are:
 const (
 	basisBits  = 15 // in the basis

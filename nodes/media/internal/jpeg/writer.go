@@ -71,8 +71,9 @@ func put(buffer []byte, latest uint64, count uint, word codeword, amplitude uint
 	return latest, count + uint(word.length)
 }
 
-// writeBlock codes a DC difference, and then the AC coefficients that mask marks (F.1.2).
-func (w *bitWriter) writeBlock(codes *codebook, difference int16, coefficients *pair, order *[blockArea]uint8, mask uint64) {
+// writeBlockPortable codes a DC difference, and then the AC coefficients that mask marks (F.1.2). The caller
+// reserves room for them.
+func writeBlockPortable(w *bitWriter, codes *codebook, difference int16, coefficients *pair, order *[blockArea]uint8, mask uint64) {
 	buffer := w.buffer
 	a := amplitudes[uint16(difference)%amplitudeCount]
 	latest, count := put(buffer, w.latest, w.count, codes.dc[a.size], a.bits)

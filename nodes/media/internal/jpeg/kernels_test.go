@@ -2,6 +2,8 @@ package jpeg
 
 import (
 	"bytes"
+	"errors"
+	"image"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -63,6 +65,49 @@ func TestVectorKernelsEqualThePortableOnes(t *testing.T) {
 		portable.inverse(twin, twin[right:], stride, &want, &steps)
 		if !bytes.Equal(page, twin) || got != (pair{}) || want != (pair{}) {
 			t.Fatalf("round %d: the inverses differ, or leave coefficients", round)
+		}
+	}
+}
+
+func TestBothEncodersWriteTheSameBytes(t *testing.T) {
+	size := image.Pt(161, 91)
+	for _, source := range []*image.YCbCr{yard(size), noise(size)} {
+		for _, quality := range []int{1, 10, 50, 80, 100} {
+			coded := encode(t, source, quality)
+			withKernels(portable, func() {
+				if !bytes.Equal(encode(t, source, quality), coded) {
+					t.Errorf("at quality %d the portable encoder writes other bytes", quality)
+				}
+			})
+		}
+	}
+}
+
+// The writer has just the room that an encoder reserves for a block, and then a fence.
+func TestEveryRunAndAmplitudeIsReadBack(t *testing.T) {
+	var dc, ac huffmanTable
+	if err := errors.Join(dc.build(exampleDC[0], false), ac.build(exampleAC[0], true)); err != nil {
+		t.Fatal(err)
+	}
+	page, order := fenced(t), &zigzag[1]
+	for _, k := range []kernels{portable, active} {
+		for pitch := 1; pitch < blockArea; pitch++ {
+			for _, value := range []int16{1, -1, 2, -3, 255, -256, 1023, -1023} {
+				var want, got pair
+				var mask uint64
+				for at := pitch; at < blockArea; at += pitch {
+					want[order[at]] = value
+					mask |= 1 << at
+				}
+				want[order[0]] = 2 * value
+				w := bitWriter{buffer: page[len(page)-maxMCUSize/6-wordSize:]}
+				k.writeBlock(&w, &exampleCodes[0], 2*value, &want, order, mask)
+				var r bitReader
+				r.load(w.appendStuffed(nil))
+				if !r.readBlock(&component{dc: &dc, ac: &ac}, &got, order) || r.overrun() || got != want {
+					t.Fatalf("%d at every %dth place is read as %v", value, pitch, got)
+				}
+			}
 		}
 	}
 }

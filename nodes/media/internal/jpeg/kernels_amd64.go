@@ -15,10 +15,10 @@ var (
 )
 
 func init() {
-	if !cpu.X86.HasAVX2 {
+	if !cpu.X86.HasAVX2 || !cpu.X86.HasBMI1 || !cpu.X86.HasBMI2 {
 		return
 	}
-	active = kernels{forwardVector, inverseVector}
+	active = kernels{forwardVector, inverseVector, writeBlockBMI2}
 	for lane := range 8 {
 		for frequency, b := range basis {
 			forwardWeights[frequency][0][lane] = [2]int16{int16(b[0]), int16(b[1])}
@@ -62,3 +62,6 @@ func forwardAVX2(out *pair, left, right *uint8, stride int, scales *scales) (lef
 
 //go:noescape
 func inverseAVX2(left, right *uint8, stride int, in, steps *pair)
+
+//go:noescape
+func writeBlockBMI2(w *bitWriter, codes *codebook, difference int16, coefficients *pair, order *[blockArea]uint8, mask uint64)
