@@ -3,7 +3,7 @@ package calibration
 import (
 	"bytes"
 	"cmp"
-	_ "embed" // the built-in profile
+	_ "embed"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -115,6 +115,8 @@ func (p *Profile) validate() error {
 		return errors.New(`the profile has no "name"`)
 	case p.Host.Cores < 1:
 		return errors.New(`the profile's "host" has no "cores"`)
+	case p.FixedJob < 0:
+		return errors.New(`the profile's "fixed_job_ns" is negative`)
 	case len(p.Costs) == 0:
 		return errors.New(`the profile has no "costs"`)
 	}

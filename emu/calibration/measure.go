@@ -20,6 +20,8 @@ import (
 const (
 	quality = 80
 	seed    = 1
+	// The fixed job is timed for so long before and after each codec.
+	fixedJobLength = 200 * time.Millisecond
 )
 
 // Options says what [Measure] does. The zero value is a full calibration.
@@ -109,12 +111,20 @@ func (p plan) measure(ctx context.Context, options Options, progress func(Progre
 	defer clock.Close()
 	threads := compute.NewHost(clock, func() thread { return thread{} })
 	defer threads.Close()
+	var fixedJobs []time.Duration
 	for _, codec := range working {
 		s := session{plan: p, codec: codec, cores: threads.NewProcessors(runtime.NumCPU(), 0, 1), profile: profile}
+		before, beforeErr := hostwatch.TimeFixedJob(fixedJobLength)
 		if err := s.run(ctx, progress); err != nil {
 			return nil, fmt.Errorf("calibrate %s: %w", codec, err)
 		}
+		after, afterErr := hostwatch.TimeFixedJob(fixedJobLength)
+		if err := cmp.Or(beforeErr, afterErr); err != nil {
+			return nil, err
+		}
+		fixedJobs = append(fixedJobs, before, after)
 	}
+	profile.FixedJob = median(fixedJobs)
 	if err := profile.validate(); err != nil {
 		return nil, fmt.Errorf("the measurement is unusable: %w", err)
 	}

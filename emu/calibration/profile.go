@@ -34,6 +34,8 @@ type Profile struct {
 	Transcodings []Transcoding `json:"transcodings"`
 	// Wakes holds, by codec, the extra CPU time of a job that comes after a pause. The points of Costs do not include it.
 	Wakes map[string]time.Duration `json:"wake_ns"`
+	// FixedJob is the CPU time of the job by which a host's speed is judged. It is 0 in a profile that lacks it.
+	FixedJob time.Duration `json:"fixed_job_ns,omitempty"`
 
 	fits []codecFits
 }

@@ -92,6 +92,11 @@ var columns = []column{
 	timeColumn("compute_cpu_ms", true, func(r *Record) time.Duration { return r.ifMeasured(r.ComputeCPU) }),
 	timeColumn("decode_cpu_ms", true, func(r *Record) time.Duration { return r.ifMeasured(r.DecodeCPU) }),
 	textColumn("error", false, func(r *Record) string { return r.Error }),
+	// A released column keeps its place, so new ones go at the end.
+	timeColumn("compute_decode_cpu_ms", true, func(r *Record) time.Duration { return r.ifMeasured(r.ComputeSplit.Decode) }),
+	timeColumn("compute_kernel_cpu_ms", true, func(r *Record) time.Duration { return r.ifMeasured(r.ComputeSplit.Kernel) }),
+	timeColumn("compute_encode_cpu_ms", true, func(r *Record) time.Duration { return r.ifMeasured(r.ComputeSplit.Encode) }),
+	timeColumn("host_delay_ms", true, func(r *Record) time.Duration { return r.HostDelay }),
 }
 
 func (r *Record) ifMeasured(cpu time.Duration) time.Duration {

@@ -64,6 +64,13 @@ func (s Stages[T]) Values() []T {
 	return values
 }
 
+// JobSplit divides the CPU time of jobs. The kernel is the work on pixels: synthesis, scaling or rendering.
+type JobSplit[T time.Duration | Milliseconds] struct {
+	Decode T `json:"decode"`
+	Kernel T `json:"kernel"`
+	Encode T `json:"encode"`
+}
+
 // Record is one request. The fields from Outcome on are set only if it completed.
 type Record struct {
 	UE       string
@@ -97,4 +104,8 @@ type Record struct {
 	// ComputeCPU and DecodeCPU are CPU time on this host. Calibrated means that they were not measured.
 	ComputeCPU, DecodeCPU time.Duration
 	Calibrated            bool
+	// ComputeSplit divides ComputeCPU.
+	ComputeSplit JobSplit[time.Duration]
+	// HostDelay estimates how much later the picture was decoded because the host was late.
+	HostDelay time.Duration
 }

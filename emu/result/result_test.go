@@ -28,7 +28,8 @@ func TestFailuresCountAgainstTheBudgetAndTheHitRatio(t *testing.T) {
 	}
 	for i := 100; i > 0; i-- {
 		record := Record{Status: Completed, Outcome: CellHit, MTP: time.Duration(i) * time.Millisecond}
-		if record.Stages.Fetch = record.MTP; i > 50 {
+		record.Stages.Fetch = record.MTP
+		if i > 50 {
 			record.Outcome = FromOrigin
 		}
 		records = append(records, record)
@@ -79,6 +80,7 @@ func TestEachReadingCanMakeARunInvalid(t *testing.T) {
 		"fewer UEs":           func(f *Fidelity) { f.HostCPU, f.ProcessCPU = 0.95, 0.9 },
 		"stop other programs": func(f *Fidelity) { f.HostCPU, f.ProcessCPU = 0.95, 0.2 },
 		"hypervisor":          func(f *Fidelity) { f.Steal = 0.1 },
+		"speed went from":     func(f *Fidelity) { f.SpeedDrift = &SpeedDrift{Before: 1, After: 0.79} },
 		"memory":              func(f *Fidelity) { f.FreeMemory = unit.MiB },
 	} {
 		fidelity := Fidelity{FreeMemory: unit.GiB}
@@ -86,6 +88,34 @@ func TestEachReadingCanMakeARunInvalid(t *testing.T) {
 		fidelity.Judge()
 		if fidelity.Valid != (want == "") || want != "" && (len(fidelity.Reasons) != 1 || !strings.Contains(fidelity.Reasons[0], want)) {
 			t.Errorf("want %q, got %+v", want, fidelity)
+		}
+	}
+}
+
+func TestTheAdviceNamesTheCause(t *testing.T) {
+	for want, cause := range map[string]func(*Fidelity){
+		"lower request rate":             func(*Fidelity) {},
+		"(steal)":                        func(f *Fidelity) { f.Steal = 0.01 },
+		"hypervisor took 40.0%":          func(f *Fidelity) { f.Steal, f.HostCPU = 0.4, 0.6 },
+		"fewer UEs":                      func(f *Fidelity) { f.Steal, f.HostCPU, f.ProcessCPU = 0.01, 0.8, 0.75 },
+		"CPU quota of 0.5 cores":         func(f *Fidelity) { f.CPUQuota, f.Throttled = 0.5, 80 },
+		"smaller frames":                 func(f *Fidelity) { f.CPUQuota = 0.5 },
+		"cgroup's memory limit of 200 M": func(f *Fidelity) { f.FreeMemory, f.MemoryLimit = unit.MiB, 200*unit.MiB },
+	} {
+		fidelity := Fidelity{FreeMemory: unit.GiB, LatenessP99: 5, HostCPU: 0.2, ProcessCPU: 0.2}
+		cause(&fidelity)
+		fidelity.Judge()
+		blamesTheLoad := want == "lower request rate" || want == "fewer UEs" || want == "smaller frames"
+		if all := strings.Join(fidelity.Reasons, "\n"); !strings.Contains(fidelity.Reasons[0], want) || strings.Contains(all, "request rate") != blamesTheLoad {
+			t.Errorf("want %q, got %s", want, all)
+		}
+	}
+}
+
+func TestSpeedsAreFarApartBeyondAQuarter(t *testing.T) {
+	for other, want := range map[Speed]bool{1: false, 1.25: false, 0.8: false, 1.26: true, 0.79: true} {
+		if Speed(1).FarFrom(other) != want {
+			t.Errorf("1 is far from %v: want %v", other, want)
 		}
 	}
 }
@@ -107,7 +137,7 @@ func TestAFolderIsWrittenOnce(t *testing.T) {
 	rows, _ := os.ReadFile(filepath.Join(path, RequestsFile))
 	entries, _ := os.ReadDir(path)
 	if want := "\nue1,0,,0,0,0,0,0,0,1.500,failed,,,"; string(scenario) != "first" || len(entries) != 3 ||
-		!strings.Contains(string(rows), want) || !strings.HasSuffix(string(rows), `,,"'=SUM(A1),""x"""`+"\n") {
+		!strings.Contains(string(rows), want) || !strings.HasSuffix(string(rows), `,,"'=SUM(A1),""x""",,,,`+"\n") {
 		t.Errorf("the folder holds %v, with scenario %q and\n%s", entries, scenario, rows)
 	}
 }

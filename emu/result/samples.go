@@ -35,7 +35,8 @@ func (s *Samples) put(value time.Duration, count int64) {
 	if s.count == 0 {
 		s.pages, s.longer = make([]*[pageSize]int64, exactBelow/time.Microsecond/pageSize), map[time.Duration]int64{}
 	}
-	if s.count += count; value >= exactBelow {
+	s.count += count
+	if value >= exactBelow {
 		s.longer[value] += count
 		return
 	}
@@ -78,8 +79,10 @@ func (s *Samples) Distribution() *Distribution {
 	percents, fields := []int64{0, 50, 95, 99, 100}, []*Milliseconds{&d.Min, &d.P50, &d.P95, &d.P99, &d.Max}
 	var seen int64
 	s.each(func(value time.Duration, count int64) {
-		for seen += count; len(percents) > 0 && 100*seen >= percents[0]*s.count; percents, fields = percents[1:], fields[1:] {
+		seen += count
+		for len(percents) > 0 && 100*seen >= percents[0]*s.count {
 			*fields[0] = InMilliseconds(value)
+			percents, fields = percents[1:], fields[1:]
 		}
 	})
 	return d

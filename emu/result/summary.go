@@ -25,6 +25,8 @@ type Summary struct {
 	Engine  string `json:"engine"`
 	// Basis says in words which figures are measured, and which are scaled, calibrated or modelled.
 	Basis []string `json:"basis"`
+	// Warnings holds the reasons for care that do not make the run invalid.
+	Warnings []string `json:"warnings"`
 	// Profile names the calibration profile, if any time comes from one.
 	Profile  string    `json:"profile"`
 	Scenario string    `json:"scenario"`
@@ -72,6 +74,8 @@ type Host struct {
 	Cores  int    `json:"cores"`
 	Kernel string `json:"kernel"`
 	Go     string `json:"go"`
+	// Speed is measured on a fixed job before and after a run on sockets. 1 is that of the built-in profile's host.
+	Speed *Speed `json:"speed"`
 }
 
 // Media is what was delivered.
@@ -102,12 +106,13 @@ type Requests struct {
 
 // Latency describes a set of completed requests.
 type Latency struct {
-	MTP          *Distribution         `json:"mtp_ms"`
-	Stages       *Stages[Milliseconds] `json:"stages_ms"` // means
-	WithinBudget *unit.Fraction        `json:"within_budget"`
-	ComputeCPU   *Milliseconds         `json:"compute_cpu_ms"` // mean
-	DecodeCPU    *Milliseconds         `json:"decode_cpu_ms"`  // mean
-	MeanBytes    *float64              `json:"mean_bytes"`
+	MTP          *Distribution           `json:"mtp_ms"`
+	Stages       *Stages[Milliseconds]   `json:"stages_ms"` // means
+	WithinBudget *unit.Fraction          `json:"within_budget"`
+	ComputeCPU   *Milliseconds           `json:"compute_cpu_ms"`   // mean
+	ComputeSplit *JobSplit[Milliseconds] `json:"compute_split_ms"` // means, which add up to ComputeCPU
+	DecodeCPU    *Milliseconds           `json:"decode_cpu_ms"`    // mean
+	MeanBytes    *float64                `json:"mean_bytes"`
 }
 
 // Distribution holds exact nearest-rank percentiles.

@@ -89,6 +89,7 @@ type group struct {
 	sources               map[string]int
 	stages                Stages[Milliseconds] // sums, which could overflow a duration
 	computeCPU, decodeCPU time.Duration
+	split                 JobSplit[time.Duration]
 	bytes                 unit.Size
 }
 
@@ -108,6 +109,7 @@ func (g *group) add(record *Record, budget time.Duration) {
 	}
 	g.computeCPU += record.ComputeCPU
 	g.decodeCPU += record.DecodeCPU
+	g.split.add(record.ComputeSplit)
 	g.bytes += record.Bytes
 }
 
@@ -121,6 +123,7 @@ func (g *group) merge(other *group) {
 	}
 	g.computeCPU += other.computeCPU
 	g.decodeCPU += other.decodeCPU
+	g.split.add(other.split)
 	g.bytes += other.bytes
 }
 
@@ -139,6 +142,13 @@ func (g *group) latency() Latency {
 	}
 	if !g.calibrated {
 		latency.ComputeCPU, latency.DecodeCPU = new(mean(g.computeCPU)), new(mean(g.decodeCPU))
+		latency.ComputeSplit = &JobSplit[Milliseconds]{mean(g.split.Decode), mean(g.split.Kernel), mean(g.split.Encode)}
 	}
 	return latency
+}
+
+func (s *JobSplit[T]) add(other JobSplit[T]) {
+	s.Decode += other.Decode
+	s.Kernel += other.Kernel
+	s.Encode += other.Encode
 }

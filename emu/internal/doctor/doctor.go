@@ -103,7 +103,7 @@ func (c *Checkup) advise() {
 	add(c.OthersCPU > 0.1, fmt.Sprintf("other programs used %.0f%% of the CPU; stop them and measure again", 100*c.OthersCPU))
 	add(c.Steal > result.MaxSteal, fmt.Sprintf("the hypervisor took %.0f%% of the CPU time; use a quieter host", 100*c.Steal))
 	add(c.CPUQuota > 0 && c.CPUQuota < float64(c.Host.Cores), fmt.Sprintf(
-		"a quota of %.3g of the %d cores pauses the process when it is used up; raise the cgroup's cpu.max, or give it whole cores",
+		"a quota of %.3g of the %d cores pauses the process when it is used up; raise the cgroup's cpu.max or cpu.cfs_quota_us, or give it whole cores",
 		c.CPUQuota, c.Host.Cores))
 	add(worst > result.MaxLateness, fmt.Sprintf("packets were %.1f ms late at p99, over the audit's %v ms; run with --dilation %.0f or more",
 		worst, result.MaxLateness, math.Ceil(float64(worst/result.MaxLateness))))

@@ -1,4 +1,4 @@
-// Package hostwatch reads what the host's CPU and memory did during a run.
+// Package hostwatch reads what the host's CPU and memory did during a run, what limits them, and how fast the host is.
 package hostwatch
 
 import (
@@ -36,18 +36,21 @@ func Describe() result.Host {
 // Watch is a measurement under way.
 type Watch struct {
 	self     *process.Process
+	groups   cgroups
 	start    cpuTimes
 	stop     chan struct{}
 	sampling sync.WaitGroup
 
-	peak, leastFree unit.Size
-	err             error
+	peak, leastFree, memoryLimit unit.Size
+	err                          error
 }
 
 // cpuTimes is in seconds, summed over the cores that the process may use.
 type cpuTimes struct {
 	at                   time.Time
 	idle, steal, process float64
+	quota                float64
+	throttled            time.Duration
 }
 
 // Start begins to watch. The caller must call Stop.
@@ -56,7 +59,7 @@ func Start() (*Watch, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the audit cannot read this process: %w", err)
 	}
-	w := &Watch{self: self, stop: make(chan struct{})}
+	w := &Watch{self: self, groups: ownCgroups(), stop: make(chan struct{})}
 	w.sampleMemory()
 	if w.start, err = w.readCPU(); err != nil || w.err != nil {
 		return nil, fmt.Errorf("the audit cannot read the host: %w", errors.Join(err, w.err))
@@ -93,7 +96,8 @@ func (w *Watch) Stop(fidelity *result.Fidelity) error {
 	fidelity.HostCPU = share(available - (end.idle - w.start.idle))
 	fidelity.ProcessCPU = share(end.process - w.start.process)
 	fidelity.Steal = share(end.steal - w.start.steal)
-	fidelity.PeakMemory, fidelity.FreeMemory = w.peak, w.leastFree
+	fidelity.CPUQuota, fidelity.Throttled = end.quota, result.InMilliseconds(end.throttled-w.start.throttled)
+	fidelity.PeakMemory, fidelity.FreeMemory, fidelity.MemoryLimit = w.peak, w.leastFree, w.memoryLimit
 	return nil
 }
 
@@ -105,6 +109,7 @@ func (w *Watch) readCPU() (cpuTimes, error) {
 		return cpuTimes{}, err
 	}
 	times := cpuTimes{at: time.Now(), process: own.User + own.System}
+	times.quota, times.throttled = w.groups.cpuQuota()
 	for _, core := range cores {
 		var index int
 		if _, err := fmt.Sscanf(core.CPU, "cpu%d", &index); err == nil && allowed.IsSet(index) {
@@ -122,8 +127,8 @@ func (w *Watch) sampleMemory() {
 		w.err = err
 		return
 	}
-	if free := unit.Size(all.Available); w.peak == 0 || free < w.leastFree {
-		w.leastFree = free
+	if free, limit := w.groups.memory(unit.Size(all.Available)); w.peak == 0 || free < w.leastFree {
+		w.leastFree, w.memoryLimit = free, limit
 	}
 	w.peak = max(w.peak, unit.Size(own.RSS))
 }

@@ -1,11 +1,8 @@
 package hostwatch
 
 import (
-	"fmt"
 	"math"
 	"os"
-	"path/filepath"
-	"strings"
 
 	"golang.org/x/sys/unix"
 
@@ -27,7 +24,8 @@ func ReadLimits() (Limits, error) {
 		return Limits{}, os.NewSyscallError("getrlimit", err)
 	}
 	buffer, err := largestSocketBuffer()
-	return Limits{SocketBuffer: buffer, OpenFiles: int(min(files.Cur, math.MaxInt32)), CPUQuota: cpuQuota()}, err
+	quota, _ := ownCgroups().cpuQuota()
+	return Limits{SocketBuffer: buffer, OpenFiles: int(min(files.Cur, math.MaxInt32)), CPUQuota: quota}, err
 }
 
 // largestSocketBuffer asks a socket, because a container may not show net.core.rmem_max.
@@ -42,21 +40,4 @@ func largestSocketBuffer() (unit.Size, error) {
 	}
 	doubled, err := unix.GetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF)
 	return unit.Size(doubled / 2), os.NewSyscallError("getsockopt", err)
-}
-
-// cpuQuota returns the tightest cpu.max of the process's version 2 cgroup and those above it.
-func cpuQuota() (cores float64) {
-	membership, _ := os.ReadFile("/proc/self/cgroup")
-	_, group, _ := strings.Cut(string(membership), "0::")
-	group, _, _ = strings.Cut(group, "\n")
-	for group = filepath.Join("/", group); ; group = filepath.Dir(group) {
-		text, _ := os.ReadFile(filepath.Join("/sys/fs/cgroup", group, "cpu.max"))
-		var quota, period float64
-		if _, err := fmt.Sscan(string(text), &quota, &period); err == nil && (cores == 0 || quota/period < cores) {
-			cores = quota / period
-		}
-		if group == "/" {
-			return cores
-		}
-	}
 }
