@@ -1,4 +1,6 @@
 // Package docs gives programs the manual's description of each scenario key, so that it is written only once.
+//
+// New code should not import this package: it is public only so that existing programs keep working.
 package docs
 
 import (

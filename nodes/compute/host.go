@@ -3,6 +3,8 @@
 // A [Host] is the machine's cores: one thread for each, at the lowest priority, so that packets and requests always
 // come first. [Processors] is what the scenario gives one node: a number of jobs at a time, and a queue. A job that
 // holds a node's processor but has to wait for a core is a flaw of the emulation, and is recorded as a stall.
+//
+// New code should not import this package: it is public only so that existing programs keep working.
 package compute
 
 import (
@@ -17,6 +19,11 @@ import (
 type Workspace interface {
 	// ExternalCPU returns the CPU time that its helper processes have used so far. Jobs are charged for it.
 	ExternalCPU() time.Duration
+}
+
+// coder is a workspace that keeps running totals of the CPU time in its codecs, its helper processes' included.
+type coder interface {
+	CodecCPU() (decode, encode time.Duration)
 }
 
 // Host is the threads that all nodes share, each with its own workspace.
@@ -34,8 +41,27 @@ type task[W any] struct {
 }
 
 type finished struct {
-	cpu time.Duration
+	spent
 	err error
+}
+
+// spent is CPU time in all, and the codecs' part of it.
+type spent struct {
+	cpu   time.Duration
+	codec CodecCPU
+}
+
+// spentSoFar must be called on the workspace's thread.
+func spentSoFar(workspace Workspace) spent {
+	total := spent{cpu: threadCPU() + workspace.ExternalCPU()}
+	if counting, ok := workspace.(coder); ok {
+		total.codec.Decode, total.codec.Encode = counting.CodecCPU()
+	}
+	return total
+}
+
+func (s spent) since(before spent) spent {
+	return spent{s.cpu - before.cpu, CodecCPU{s.codec.Decode - before.codec.Decode, s.codec.Encode - before.codec.Encode}}
 }
 
 // NewHost starts the threads. Until Close, it also raises GOMAXPROCS and spaces out garbage collection.
@@ -46,9 +72,9 @@ func NewHost[W Workspace](clock *linkmodel.Clock, newWorkspace func() W) *Host[W
 		h.threads.Go(func() {
 			onBackgroundThread(core, func() {
 				for task := range h.tasks {
-					before := threadCPU() + workspace.ExternalCPU()
+					before := spentSoFar(workspace)
 					err := task.work(workspace)
-					task.done <- finished{cpu: threadCPU() + workspace.ExternalCPU() - before, err: err}
+					task.done <- finished{spentSoFar(workspace).since(before), err}
 				}
 			})
 		})
@@ -57,14 +83,13 @@ func NewHost[W Workspace](clock *linkmodel.Clock, newWorkspace func() W) *Host[W
 }
 
 // run waits for a thread, unless ctx ends first. Work that has begun is always waited for.
-func (h *Host[W]) run(ctx context.Context, work func(W) error) (cpu time.Duration, err error) {
+func (h *Host[W]) run(ctx context.Context, work func(W) error) finished {
 	done := make(chan finished, 1)
 	select {
 	case h.tasks <- task[W]{work: work, done: done}:
-		result := <-done
-		return result.cpu, result.err
+		return <-done
 	case <-ctx.Done():
-		return 0, ctx.Err()
+		return finished{err: ctx.Err()}
 	}
 }
 

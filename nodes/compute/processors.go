@@ -19,8 +19,21 @@ type Job struct {
 	Queued, Started, Done time.Duration
 	// CPU is the thread CPU time that the work took on this host.
 	CPU time.Duration
+	// Codec is the part of CPU that went to decoding and encoding. The rest is the job's kernel.
+	Codec CodecCPU
 	// Cost is how long the job should hold its processor, at that processor's speed.
 	Cost time.Duration
+}
+
+// Stall returns how much longer than its cost the job held its processor, for want of one of the host's cores.
+func (j Job) Stall() time.Duration { return max(0, j.Done-j.Started-j.Cost) }
+
+// CodecCPU is CPU time in codecs.
+type CodecCPU struct{ Decode, Encode time.Duration }
+
+// Plus returns the sum of two.
+func (c CodecCPU) Plus(other CodecCPU) CodecCPU {
+	return CodecCPU{c.Decode + other.Decode, c.Encode + other.Encode}
 }
 
 // Usage is what a node's processors have done.
@@ -55,9 +68,10 @@ func (h *Host[W]) NewProcessors(count, queue int, speed float64) *Processors[W] 
 
 // Run waits for a processor and does the work on it. If ctx ends while the job waits, the work is not done.
 func (p *Processors[W]) Run(ctx context.Context, work func(W) error) (Job, error) {
-	return p.occupy(ctx, func(job *Job) (cost time.Duration, err error) {
-		job.CPU, err = p.host.run(ctx, work)
-		return job.CPU, err
+	return p.occupy(ctx, func(job *Job) (time.Duration, error) {
+		done := p.host.run(ctx, work)
+		job.CPU, job.Codec = done.cpu, done.codec
+		return job.CPU, done.err
 	})
 }
 
@@ -78,7 +92,7 @@ func (p *Processors[W]) occupy(ctx context.Context, work func(*Job) (time.Durati
 	}
 	release := func(job Job, now time.Duration) Job {
 		job.Done = now
-		p.host.stalls.Record(job.Done - job.Started - job.Cost)
+		p.host.stalls.Record(job.Stall())
 		p.free.Release(1)
 		p.leave(job)
 		return job

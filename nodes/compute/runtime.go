@@ -12,7 +12,7 @@ import (
 // which makes packets late, and with a small heap the default would start several a second.
 const heapHeadroom = 96 << 20
 
-var prepared struct {
+var tuning struct {
 	sync.Mutex
 	hosts     int
 	procs     int
@@ -23,24 +23,26 @@ var prepared struct {
 // Without them a goroutine that a packet wakes waits 10 ms or more for a job to be preempted.
 // It returns a function that undoes this once the last host has called it.
 func prepareRuntime() (restore func()) {
-	prepared.Lock()
-	defer prepared.Unlock()
-	if prepared.hosts++; prepared.hosts == 1 {
-		prepared.procs = runtime.GOMAXPROCS(2*runtime.NumCPU() + 1)
+	tuning.Lock()
+	defer tuning.Unlock()
+	tuning.hosts++
+	if tuning.hosts == 1 {
+		tuning.procs = runtime.GOMAXPROCS(2*runtime.NumCPU() + 1)
 		runtime.GC()
 		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 		metrics.Read(live)
 		// The runtime never aims below 4 MiB scaled by the percentage, so a smaller heap counts as larger.
 		const smallestHeap = 32 << 20
-		prepared.gcPercent = debug.SetGCPercent(max(100, int(100*heapHeadroom/max(live[0].Value.Uint64(), smallestHeap))))
+		tuning.gcPercent = debug.SetGCPercent(max(100, int(100*heapHeadroom/max(live[0].Value.Uint64(), smallestHeap))))
 		touchHeap()
 	}
 	return func() {
-		prepared.Lock()
-		defer prepared.Unlock()
-		if prepared.hosts--; prepared.hosts == 0 {
-			runtime.GOMAXPROCS(prepared.procs)
-			debug.SetGCPercent(prepared.gcPercent)
+		tuning.Lock()
+		defer tuning.Unlock()
+		tuning.hosts--
+		if tuning.hosts == 0 {
+			runtime.GOMAXPROCS(tuning.procs)
+			debug.SetGCPercent(tuning.gcPercent)
 		}
 	}
 }
