@@ -57,7 +57,7 @@ func runEngine(ctx context.Context, s *scenario.Scenario, o *options, folder *re
 	if s.Engine == scenario.Model {
 		err = model.Run(ctx, run, model.Hooks{Record: record, Progress: phase(Modelling)}, summary)
 	} else {
-		hooks := sockets.Hooks{Record: record, Picture: o.onPicture, Progress: phase(Measuring)}
+		hooks := sockets.Hooks{Record: record, Picture: o.onPicture, LeadingIn: phase(LeadingIn), Progress: phase(Measuring)}
 		if folder != nil {
 			hooks.SaveFrame = folder.AddFrame
 		}

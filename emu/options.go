@@ -70,6 +70,7 @@ const (
 	Solving    Phase = "solving"
 	Warming    Phase = "warming up"
 	Connecting Phase = "connecting"
+	LeadingIn  Phase = "leading in"
 	Measuring  Phase = "measuring"
 	Modelling  Phase = "modelling"
 )

@@ -67,7 +67,7 @@ func Run(ctx context.Context, s *scenario.Scenario, with ...Option) (*result.Sum
 func newSummary(s *scenario.Scenario) *result.Summary {
 	summary := &result.Summary{
 		Format: result.Format, Version: Version(), Scenario: s.Name, Scheme: s.Scheme.Name, Seed: s.Seed, Dilation: s.Dilation,
-		Host:  hostwatch.Describe(),
+		Host: hostwatch.Describe(), Warnings: append([]string{}, s.Warnings()...),
 		Media: result.Media{Kind: string(s.Content.Kind), Pool: s.Content.Pool},
 	}
 	for _, level := range s.Content.Levels {

@@ -88,7 +88,7 @@ func printComparison(out io.Writer, measured, modelled *result.Summary) error {
 	hits, median := *modelled.HitRatio-*measured.HitRatio, math.Abs(float64(modelled.MTP.P50-measured.MTP.P50))
 	fmt.Fprintf(out, "%s\n\nHit ratio: %s measured, %s modelled (%+.1f points).\n",
 		listing.Render(), percent(measured.HitRatio), percent(modelled.HitRatio), 100*float64(hits))
-	printAudit(out, measured.Fidelity)
+	printAudit(out, measured)
 	switch {
 	case !measured.Fidelity.Valid:
 		return errors.New("the measured run is invalid, so the comparison says nothing")

@@ -52,7 +52,8 @@ func newRunCommand() *cobra.Command {
 		}
 		options = append(options, netns...)
 		printWarnings(command.ErrOrStderr(), s.Warnings())
-		if options = append(options, emu.Capture(*pcap...)); *qlog {
+		options = append(options, emu.Capture(*pcap...))
+		if *qlog {
 			options = append(options, emu.Qlog())
 		}
 		folder := *out
@@ -76,7 +77,7 @@ func newRunCommand() *cobra.Command {
 		}
 		reportSaved(command.ErrOrStderr(), folder)
 		if *asJSON && !summary.Fidelity.Valid {
-			printAudit(command.ErrOrStderr(), summary.Fidelity)
+			printAudit(command.ErrOrStderr(), summary)
 		}
 		return verdict(summary, *strict)
 	}

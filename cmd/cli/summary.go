@@ -48,6 +48,7 @@ func printSummary(out io.Writer, s *result.Summary, asJSON bool) error {
 	for _, message := range slices.Sorted(maps.Keys(r.Errors)) {
 		fmt.Fprintf(&page, "  %d failed: %s\n", r.Errors[message], message)
 	}
+	printJobs(&page, s)
 	printViewing(&page, s)
 	printFigures(&page, "Score", s.Score)
 	printFigures(&page, "Scheme", s.SchemeFigures)
@@ -57,9 +58,7 @@ func printSummary(out io.Writer, s *result.Summary, asJSON bool) error {
 	for _, line := range s.Basis {
 		fmt.Fprintf(&page, "%s%s.\n", strings.ToUpper(line[:1]), line[1:])
 	}
-	if s.Engine != string(scenario.Model) {
-		printAudit(&page, s.Fidelity)
-	}
+	printAudit(&page, s)
 	for _, check := range s.Expect {
 		verdict, value := "MISSED", "nothing was measured"
 		if check.Met {
@@ -79,6 +78,17 @@ func frameSizes(media result.Media) string {
 		return fmt.Sprintf("%s, rendered from tiles of %s", media.Viewport, media.Frames[0])
 	}
 	return strings.Join(media.Frames, ", ")
+}
+
+// printJobs tells the work on pixels from its codec, for each outcome whose requests had any.
+func printJobs(out io.Writer, s *result.Summary) {
+	for _, outcome := range result.Outcomes() {
+		if stat := s.Outcomes[outcome]; stat.ComputeSplit != nil && *stat.ComputeCPU > 0 {
+			split := stat.ComputeSplit
+			fmt.Fprintf(out, "Compute CPU per %s: %.2f ms = %.2f decode + %.2f kernel + %.2f encode.\n",
+				outcomeLabels[outcome], *stat.ComputeCPU, split.Decode, split.Kernel, split.Encode)
+		}
+	}
 }
 
 func printViewing(out io.Writer, s *result.Summary) {
@@ -169,14 +179,26 @@ func percent(share *unit.Fraction) string {
 	}
 }
 
-func printAudit(out io.Writer, fidelity result.Fidelity) {
-	if fidelity.Valid {
-		fmt.Fprintf(out, "Audit: valid. Packets were %.2f ms late at p99; host CPU %.0f%%; memory %d MB.\n",
-			fidelity.LatenessP99, 100*fidelity.HostCPU, fidelity.PeakMemory/unit.MB)
-		return
+// printAudit gives a run's warnings and, unless it was modelled, its audit.
+func printAudit(out io.Writer, s *result.Summary) {
+	for _, warning := range s.Warnings {
+		fmt.Fprintf(out, "Warning: %s.\n", printable(warning))
 	}
-	fmt.Fprintln(out, "Audit: INVALID. The host, not the scenario, shaped these figures:")
-	for _, reason := range fidelity.Reasons {
-		fmt.Fprintln(out, "  -", reason)
+	f := s.Fidelity
+	switch {
+	case s.Engine == string(scenario.Model):
+		return
+	case f.Valid:
+		speed, _ := s.Field("host.speed")
+		fmt.Fprintf(out, "Audit: valid. Packets were %.2f ms late at p99; host CPU %.0f%%, speed %.2f; memory %d MB.\n",
+			f.LatenessP99, 100*f.HostCPU, speed, f.PeakMemory/unit.MB)
+	default:
+		fmt.Fprintln(out, "Audit: INVALID. The host, not the scenario, shaped these figures:")
+		for _, reason := range f.Reasons {
+			fmt.Fprintln(out, "  -", reason)
+		}
+	}
+	if verdict := f.Verdict(); verdict != "" {
+		fmt.Fprintln(out, " ", verdict)
 	}
 }

@@ -35,7 +35,8 @@ func (p *sweepProgress) show(progress sweep.Progress) {
 	}
 	// A sweep in which every run goes wrong should show it at the first.
 	troubled := progress.Ended != nil && progress.Ended.Status != sweep.Counted
-	if p.clear(); troubled {
+	p.clear()
+	if troubled {
 		fmt.Fprintf(p.out, "Run %d is left out (%s).\n", progress.Ended.Number, progress.Ended.Status)
 	}
 	if p.terminal {
@@ -70,6 +71,9 @@ func printSweep(out io.Writer, results *sweep.Results) error {
 		if d.Seeds.Count == 1 {
 			fmt.Fprintln(&page, "\nOne seed gives no interval.")
 		}
+	}
+	for _, warning := range results.Warnings() {
+		fmt.Fprintf(&page, "\nWarning: %s.\n", printable(warning))
 	}
 	printLeftOut(&page, results)
 	_, err := io.WriteString(out, page.String())

@@ -77,7 +77,7 @@ func (r *run) banners() (banners []card) {
 	if missed != nil {
 		banners = append(banners, card{Headline: "MISSED: " + plural(len(missed), "expectation"), Tone: caution, Items: missed})
 	}
-	return banners
+	return append(banners, warningBanners(r.Warnings)...)
 }
 
 func checked(check result.Check) string {
@@ -116,6 +116,9 @@ func (r *run) auditCard() card {
 		c.Tone, c.Lines = good, []string{fmt.Sprintf(
 			"The scenario, not the host, shaped the result. Packets were %.2f ms late at p99, and the host was %.0f%% busy.",
 			f.LatenessP99, 100*f.HostCPU)}
+	}
+	if verdict := f.Verdict(); verdict != "" {
+		c.Lines = append(c.Lines, verdict)
 	}
 	return c
 }
@@ -180,7 +183,14 @@ func (r *run) latencySection() section {
 		Header: []string{"Outcome", "Requests", "Within budget", "Mean", "p50", "p95", "p99", "Max"},
 	}
 	stages := table{Title: "Mean time in each stage (ms)", Words: 1, Folded: true, Header: append([]string{"Outcome"}, stageLabels...)}
+	jobs := table{
+		Title: "Mean CPU time of a request's jobs (ms, measured)", Words: 1, Header: []string{"Outcome", "Decode", "Kernel", "Encode", "In all"},
+		Note: "The kernel is the work on pixels: synthesis, scaling or rendering.",
+	}
 	for _, g := range r.outcomesAndAll() {
+		if split := g.ComputeSplit; split != nil && g.ComputeCPU != nil && *g.ComputeCPU > 0 {
+			jobs.Rows = append(jobs.Rows, []string{g.label, number(split.Decode), number(split.Kernel), number(split.Encode), number(*g.ComputeCPU)})
+		}
 		counts := []string{g.label, count(g.requests), percent(g.WithinBudget)}
 		mtp.Rows = append(mtp.Rows, append(counts, distributionCells(g.MTP)...))
 		if g.Stages != nil {
@@ -195,7 +205,7 @@ func (r *run) latencySection() section {
 	for _, message := range slices.Sorted(maps.Keys(r.Requests.Errors)) {
 		failures.Rows = append(failures.Rows, []string{message, count(r.Requests.Errors[message])})
 	}
-	for _, t := range []table{mtp, stages, failures} {
+	for _, t := range []table{mtp, stages, jobs, failures} {
 		s.addTable(t, result.SummaryFile)
 	}
 	return s
@@ -296,6 +306,9 @@ func (r *run) methodSection() section {
 	}
 	f := r.Fidelity
 	s.Items = append(s.Items, "host: "+describeHost(r.Host))
+	if r.Host.Speed != nil {
+		s.Items = append(s.Items, fmt.Sprintf("the host's speed, measured: %.2f, where the built-in profile's is 1", *r.Host.Speed))
+	}
 	if !r.Started.IsZero() {
 		s.Items = append(s.Items, "started: "+r.Started.UTC().Format("2006-01-02 15:04:05 MST"))
 	}

@@ -54,7 +54,8 @@ type total struct {
 func totalOf(trials []sweep.Trial) total {
 	t := total{runs: map[sweep.Status]int{}}
 	for _, trial := range trials {
-		if t.runs[trial.Status]++; trial.Status == sweep.Counted {
+		t.runs[trial.Status]++
+		if trial.Status == sweep.Counted {
 			requests := trial.Summary.Requests
 			t.issued, t.failed, t.cancelled = t.issued+requests.Issued, t.failed+requests.Failed, t.cancelled+requests.Cancelled
 		}
@@ -136,7 +137,7 @@ func (s study) banners() (banners []card) {
 			Lines: []string{"They are left out of every figure, and listed below. Run the sweep again to resume it."},
 		})
 	}
-	return banners
+	return append(banners, warningBanners(s.Warnings())...)
 }
 
 func (s study) budgetCard() card {

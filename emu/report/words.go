@@ -130,3 +130,11 @@ var outcomeLabels = map[result.Outcome]string{
 
 // stageLabels is in the order of [result.Stages.Values].
 var stageLabels = []string{"uplink", "look-up", "fetch", "compute queue", "compute", "downlink", "decode", "display wait"}
+
+// warningBanners returns one banner, or none.
+func warningBanners(warnings []string) []card {
+	if len(warnings) == 0 {
+		return nil
+	}
+	return []card{{Headline: "CAUTION: " + plural(len(warnings), "warning"), Tone: caution, Items: warnings}}
+}

@@ -233,37 +233,3 @@ func checkEvents(r *reader, root *document.Value, s *Scenario) {
 		}
 	}
 }
-
-// Warnings returns what is valid in a scenario's traces and events, but may not be what was meant.
-func (s *Scenario) Warnings() []string {
-	var warnings []string
-	seen := map[*trace.Trace]bool{nil: true}
-	about := func(traces ...*trace.Trace) {
-		for _, t := range traces {
-			if !seen[t] {
-				seen[t] = true
-				for _, warning := range t.Warnings {
-					warnings = append(warnings, t.Path+": "+warning)
-				}
-			}
-		}
-	}
-	for _, l := range s.Links {
-		about(l.Down.Trace, l.Up.Trace)
-	}
-	about(s.Radio.Trace, s.Radio.UpTrace)
-	for _, n := range s.Nodes {
-		about(n.Radio.Trace, n.Radio.UpTrace)
-	}
-	late := 0
-	for _, e := range s.Events {
-		if about(e.Down.Trace, e.Up.Trace); e.At >= s.Duration {
-			late++
-		}
-	}
-	if late > 0 {
-		warnings = append(warnings, fmt.Sprintf("the run ends at %s, before %d of its %d events",
-			unit.FormatDuration(s.Duration), late, len(s.Events)))
-	}
-	return warnings
-}

@@ -18,6 +18,7 @@ var headKeys = table[Scenario]{
 	field("dilation", "1", number(1, 1000), func(s *Scenario) *float64 { return &s.Dilation }),
 	field("engine", "emu", choice("engine", Emulator, Model), func(s *Scenario) *Engine { return &s.Engine }),
 	field("warmup", "0s", duration(0, maxTime), func(s *Scenario) *time.Duration { return &s.Warmup }),
+	field("lead_in", optional, duration(0, maxTime), func(s *Scenario) *time.Duration { return &s.LeadIn }),
 }
 
 var longKeys = table[Scenario]{

@@ -66,7 +66,7 @@ func checkExtent(r *reader, root *document.Value, s *Scenario) {
 
 // checkMemory refuses a run that is sure to exhaust the host, or would once its network fell behind.
 func checkMemory(r *reader, s *Scenario, cells, ues int) {
-	w, span := s.Workload, min(s.Workload.Timeout, max(s.Duration, s.Warmup))
+	w, span := s.Workload, min(s.Workload.Timeout, max(s.Duration, s.Warmup, s.LeadIn))
 	if underWay := float64(w.Rate) * float64(ues) * span.Seconds(); underWay > maxUnderWay && !w.Abandon {
 		r.fail(&document.Value{Path: "workload"},
 			fmt.Sprintf("%d UEs at %s may have %.0f requests under way, above the limit of %d", ues, w.Rate.PerSecond(), underWay, maxUnderWay),

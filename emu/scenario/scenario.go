@@ -1,8 +1,6 @@
 package scenario
 
-import (
-	"time"
-)
+import "time"
 
 // Version is the format version of the scenario files that this release writes.
 const Version = 1
@@ -18,7 +16,9 @@ type Scenario struct {
 	Dilation float64
 	Engine   Engine
 	// Warmup is how long the model fills the caches for, before the run.
-	Warmup   time.Duration
+	Warmup time.Duration
+	// LeadIn is how long UEs issue requests just before the measured time, so that connections are warm.
+	LeadIn   time.Duration
 	Nodes    []Node
 	Links    []Link
 	Radio    Radio

@@ -61,11 +61,7 @@ func Warm(ctx context.Context, run *prepared.Run, progress func(done float64)) e
 	if run.Scenario.Warmup == 0 {
 		return nil
 	}
-	s, viewers, lead, err := prepared.WarmupScenario(run.Scenario)
-	if err != nil {
-		return err
-	}
-	e := &Engine{run: run, scenario: s, viewers: viewers, offset: -lead}
+	e := &Engine{run: run, scenario: run.Warmup.Scenario, viewers: run.Warmup.Workload, offset: run.Warmup.Offset}
 	if _, err := e.pass(ctx, Hooks{Record: func(*result.Record) {}, Progress: progress}); err != nil {
 		return err
 	}

@@ -6,13 +6,10 @@ import (
 	"iter"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/vremu/vremu/emu/internal/fabric"
 	"github.com/vremu/vremu/emu/scenario"
-	"github.com/vremu/vremu/emu/workload"
 	"github.com/vremu/vremu/emu/workload/saliency"
-	"github.com/vremu/vremu/linkmodel/random"
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/media"
@@ -21,17 +18,6 @@ import (
 
 // maxForeseen bounds the requests that an offline scheme may be shown, since it must hold them.
 const maxForeseen = 20_000_000
-
-// WarmupScenario returns the scenario that fills the caches, and how long before the run it starts. It has the same
-// viewers with other draws, so a warm-up does not change the requests that are measured.
-func WarmupScenario(s *scenario.Scenario) (warmup *scenario.Scenario, viewers *workload.Workload, lead time.Duration, err error) {
-	warmup = new(*s)
-	warmup.Duration, warmup.Events = s.Warmup, nil
-	redrawn := *warmup
-	redrawn.Seed = random.Stream(s.Seed, "warmup").Uint64()
-	viewers, err = workload.New(&redrawn)
-	return warmup, viewers, s.Warmup + s.Workload.Timeout, err
-}
 
 func (r *Run) tell(what string) {
 	if !slices.Contains(r.told, what) {
@@ -109,29 +95,27 @@ func (r *Run) future() (iter.Seq[scheme.Request], error) {
 	if s.Workload.Arrivals == scenario.Player {
 		return nil, errors.New("it needs the requests beforehand, and a player's depend on the answers; use arrivals: poisson or pose")
 	}
-	if expected := float64(s.Workload.Rate) * (s.Warmup + s.Duration).Seconds() * float64(len(r.Graph.UEs)); expected > maxForeseen {
+	if expected := float64(s.Workload.Rate) * (s.Warmup + s.LeadIn + s.Duration).Seconds() * float64(len(r.Graph.UEs)); expected > maxForeseen {
 		return nil, fmt.Errorf("it needs the requests beforehand, and %.0f are more than the limit of %d; shorten the run", expected, maxForeseen)
-	}
-	warmup, warmers, lead, err := WarmupScenario(s)
-	if err != nil {
-		return nil, err
 	}
 	r.tell("every future request")
 	return func(yield func(scheme.Request) bool) {
-		if s.Warmup == 0 || r.foresee(warmup, warmers, -lead, yield) {
-			r.foresee(s, r.Workload, 0, yield)
+		for _, pass := range []*Pass{r.Warmup, r.LeadIn, r.Measured()} {
+			if pass != nil && !r.foresee(pass, yield) {
+				return
+			}
 		}
 	}, nil
 }
 
-func (r *Run) foresee(s *scenario.Scenario, viewers *workload.Workload, offset time.Duration, yield func(scheme.Request) bool) bool {
-	radio := fabric.RadioModel(s, r.Graph)
-	for ue, request := range viewers.Merged(r.UENames()) {
+func (r *Run) foresee(pass *Pass, yield func(scheme.Request) bool) bool {
+	radio := fabric.RadioModel(pass.Scenario, r.Graph)
+	for ue, request := range pass.Workload.Merged(r.UENames()) {
 		radio.Advance(request.Due, nil)
 		r.ChooseRung(&request.Item, func() unit.Rate { return radio.Share(ue) })
 		if !yield(scheme.Request{
 			UE: r.Graph.UEs[ue], Cell: r.Graph.Network.Cells[radio.Serving(ue)],
-			Item: request.Item, Tiles: request.Tiles, Pose: request.Pose, Time: request.Due + offset,
+			Item: request.Item, Tiles: request.Tiles, Pose: request.Pose, Time: request.Due + pass.Offset,
 		}) {
 			return false
 		}

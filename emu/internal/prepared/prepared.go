@@ -35,8 +35,10 @@ type Run struct {
 	Scenario *scenario.Scenario
 	Graph    *topology.Topology
 	Workload *workload.Workload
-	Costs    *costs.Costs
-	Media    media.Config
+	// Warmup and LeadIn are nil unless the scenario has them.
+	Warmup, LeadIn *Pass
+	Costs          *costs.Costs
+	Media          media.Config
 	// Library is nil if no pixels are needed: in the model, when the scenario states the sizes.
 	Library  *media.Library
 	Setup    scheme.Setup
@@ -58,6 +60,9 @@ func New(ctx context.Context, s *scenario.Scenario, progress Progress) (_ *Run, 
 		return nil, err
 	}
 	if r.Workload, err = workload.New(s); err != nil {
+		return nil, err
+	}
+	if err := r.preparePasses(); err != nil {
 		return nil, err
 	}
 	sizeOf := s.Content.SizeOf
@@ -160,6 +165,7 @@ func (r *Run) Describe(summary *result.Summary) {
 	note(rows > 0 && used == rows, "replayed: all %d rows of the trace", rows)
 	note(used < rows, "replayed: ONLY %d of the trace's %d rows, since the others are due after the duration", used, rows)
 	note(s.Warmup > 0, "warmed up: caches and schemes start as the model left them after %s of other requests", unit.FormatDuration(s.Warmup))
+	note(r.LeadIn != nil, "led in: connections and caches start as %s of other requests left them, which no figure counts", unit.FormatDuration(s.LeadIn))
 	note(len(r.told) > 0, "foresight: the scheme was given %s", strings.Join(r.told, " and "))
 
 	summary.Notes = append([]string{}, summary.Notes...)

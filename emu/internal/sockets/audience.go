@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/vremu/vremu/emu/internal/account"
+	"github.com/vremu/vremu/emu/internal/prepared"
 	"github.com/vremu/vremu/emu/internal/testbed"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
@@ -20,9 +21,10 @@ import (
 // maxOutstanding bounds the memory that an open loop can take. Requests beyond it fail, and the run is invalid.
 const maxOutstanding = 10_000
 
-// audience is every UE's viewer.
+// audience is every UE's viewer, for one pass.
 type audience struct {
 	bed          *testbed.Testbed
+	pass         *prepared.Pass
 	start        time.Duration
 	wantPictures bool
 	viewers      []*viewer
@@ -30,6 +32,10 @@ type audience struct {
 	// ended takes requests off the timed path, to the goroutine that recording counts.
 	ended     chan endedRequest
 	recording sync.WaitGroup
+	// delays belongs to that goroutine until close.
+	delays delayTally
+	close  func()
+	stalls *stallLog
 
 	lateness    linkmodel.LatenessRecorder
 	requests    sync.WaitGroup
@@ -40,12 +46,16 @@ type audience struct {
 type endedRequest struct {
 	record  result.Record
 	picture *image.YCbCr
+	display account.Display
 }
 
-// newAudience returns an audience that the caller must close.
-func newAudience(bed *testbed.Testbed, hooks Hooks) (_ *audience, err error) {
-	s := bed.Scenario
-	a := &audience{bed: bed, wantPictures: hooks.Picture != nil, samples: newSamples(s, len(bed.Fabric.UEs)), ended: make(chan endedRequest, 256)}
+// newAudience returns an audience that the caller must close, with no request under way. The hooks have then had them all.
+func newAudience(bed *testbed.Testbed, pass *prepared.Pass, hooks Hooks) (_ *audience, err error) {
+	s := pass.Scenario
+	a := &audience{
+		bed: bed, pass: pass, wantPictures: hooks.Picture != nil, samples: newSamples(s, len(bed.Fabric.UEs)),
+		ended: make(chan endedRequest, 256), delays: delayTally{budget: s.Display.Budget}, stalls: newStallLog(bed.Clock, s),
+	}
 	for _, ue := range bed.Fabric.UEs {
 		name := bed.Fabric.Name(ue)
 		v := &viewer{audience: a, id: ue, name: name, display: account.NewDisplay(s, name)}
@@ -53,7 +63,7 @@ func newAudience(bed *testbed.Testbed, hooks Hooks) (_ *audience, err error) {
 			v.headset = bed.Cluster.Node(ue).NewHeadset()
 		}
 		if s.Workload.Arrivals == scenario.Player {
-			if v.session, err = bed.Run.Workload.Session(name, bed.Run.Setup.Ladder); err != nil {
+			if v.session, err = pass.Workload.Session(name, bed.Run.Setup.Ladder); err != nil {
 				return nil, err
 			}
 		}
@@ -61,19 +71,18 @@ func newAudience(bed *testbed.Testbed, hooks Hooks) (_ *audience, err error) {
 	}
 	a.recording.Go(func() {
 		for request := range a.ended {
+			a.delays.add(&request.record, request.display)
 			hooks.Record(&request.record)
 			if request.picture != nil && request.record.Status == result.Completed {
 				hooks.Picture(request.record, request.picture)
 			}
 		}
 	})
+	a.close = sync.OnceFunc(func() {
+		close(a.ended)
+		a.recording.Wait()
+	})
 	return a, nil
-}
-
-// close returns once the hooks have had every request. None may be under way.
-func (a *audience) close() {
-	close(a.ended)
-	a.recording.Wait()
 }
 
 // issue returns when every request has been issued, or issuing has ended. Requests last until finishing ends.
@@ -86,7 +95,7 @@ func (a *audience) issue(issuing, finishing context.Context, start time.Duration
 		} else {
 			active.Go(func() { v.look(issuing, finishing) })
 		}
-		if v.headset != nil && a.bed.Scenario.Display.Warp > 0 && !a.bed.Calibrated() {
+		if v.headset != nil && a.pass.Scenario.Display.Warp > 0 && !a.bed.Calibrated() {
 			active.Go(func() { v.warp(issuing) })
 		}
 	}

@@ -27,12 +27,13 @@ func startAudit(bed *testbed.Testbed) (a *audit, err error) {
 	received := unit.Size(bed.Cluster.ReceivedBytes())
 	a.unreceived = bed.DeliveredBytes() - received
 	bed.Clock.TakeLateness()
+	bed.Host.TakeStalls()
 	a.held = bed.Cluster.Held()
 	a.watch, err = hostwatch.Start()
 	return a, err
 }
 
-// finish completes and judges an audit that already has the host's readings.
+// finish adds the run's own readings to the host's.
 func (a *audit) finish(crowd *audience, fidelity *result.Fidelity) error {
 	packets := a.bed.Clock.TakeLateness()
 	fidelity.LatenessP50 = result.InMilliseconds(packets.P50)
@@ -45,7 +46,6 @@ func (a *audit) finish(crowd *audience, fidelity *result.Fidelity) error {
 	fidelity.UnreceivedBytes, fidelity.BrokenConnections = a.missingBytes(), a.bed.Cluster.BrokenConnections()
 	drops, err := a.bed.KernelDrops()
 	fidelity.KernelDrops = drops - a.kernelDrops
-	fidelity.Judge()
 	return err
 }
 

@@ -2,6 +2,7 @@
 package sockets
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"github.com/vremu/vremu/emu/internal/prepared"
 	"github.com/vremu/vremu/emu/internal/testbed"
 	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel"
 )
 
@@ -32,8 +34,8 @@ type Hooks struct {
 	// from one goroutine, off the timed path.
 	Record  func(*result.Record)
 	Picture func(result.Record, *image.YCbCr)
-	// Progress is given the share of the run that is over, a few times a second.
-	Progress func(done float64)
+	// LeadingIn and Progress are given the share of the lead-in and of the measured time that is over, a few times a second.
+	LeadingIn, Progress func(done float64)
 	// SaveFrame, if set, is given the frames that display.save_frames asks for.
 	SaveFrame func(name string, picture image.Image) error
 }
@@ -54,32 +56,27 @@ func Run(ctx context.Context, run *prepared.Run, with testbed.Options, hooks Hoo
 
 func measure(ctx context.Context, bed *testbed.Testbed, with testbed.Options, hooks Hooks, summary *result.Summary) error {
 	s := bed.Scenario
-	if err := bed.Build(ctx, with); err != nil {
-		if ctx.Err() != nil {
-			return fmt.Errorf("stopped before anything was measured: %w", ctx.Err())
-		}
+	var speed result.SpeedDrift
+	err := bed.Build(ctx, with)
+	if err == nil {
+		speed.Before, err = timeSpeed(s)
+	}
+	if err == nil && bed.Run.LeadIn != nil {
+		err = leadIn(ctx, bed, hooks.LeadingIn)
+	}
+	if err != nil && ctx.Err() != nil {
+		return fmt.Errorf("stopped before anything was measured: %w", ctx.Err())
+	} else if err != nil {
 		return err
 	}
-	summary.Engine = "emu"
-	summary.Basis = []string{
-		"measured: MTP, its stages up to the decoded picture, CPU time and traffic",
-		"modelled: link and radio rates and delays, and the display's refresh",
-	}
-	if with.Namespaces {
-		summary.Basis = append(summary.Basis, "namespaces: each node had a network stack of its own, and links carried its IP packets")
-	}
-	if s.Dilation > 1 {
-		summary.Basis = append(summary.Basis,
-			fmt.Sprintf("dilated: the run was %g times slower than the wall clock, and every time is the scenario's", s.Dilation),
-			"dilated: each job holds its processor for its CPU time, so processors look faster only through their speed key",
-			fmt.Sprintf("dilated: QUIC's own CPU time shrinks %g times, and so do quic-go's fixed timers, which do not stretch", s.Dilation))
-	}
+	describeBasis(s, with, summary)
 
-	crowd, err := newAudience(bed, hooks)
+	crowd, err := newAudience(bed, bed.Run.Measured(), hooks)
 	if err != nil {
 		return err
 	}
 	defer crowd.close()
+	describeNodes := bed.CountNodes()
 	audit, err := startAudit(bed)
 	if err != nil {
 		return err
@@ -98,7 +95,7 @@ func measure(ctx context.Context, bed *testbed.Testbed, with testbed.Options, ho
 	defer abort()
 	background.Go(func() { bed.RunRadio(finishing, start) })
 	background.Go(func() { runFaults(finishing, bed, start) })
-	background.Go(func() { reportProgress(finishing, bed, start, hooks.Progress) })
+	background.Go(func() { reportProgress(finishing, bed.Clock, span{start, start + s.Duration}, hooks.Progress) })
 
 	crowd.issue(issuing, finishing, start)
 	_ = bed.Clock.SleepUntil(issuing, start+s.Duration)
@@ -112,13 +109,75 @@ func measure(ctx context.Context, bed *testbed.Testbed, with testbed.Options, ho
 	}
 
 	bed.Clock.Do(func(now time.Duration, _ *linkmodel.Network) { bed.Fabric.Fill(now, summary) })
-	bed.DescribeNodes(bed.Clock.Now()-start, summary)
+	describeNodes(bed.Clock.Now()-start, summary)
+	warnOfDilatedDrops(summary)
+	crowd.close()
 	if err := audit.finish(crowd, &summary.Fidelity); err != nil {
 		return err
 	}
+	if speed.After, err = timeSpeed(s); err != nil {
+		return err
+	}
+	describeSpeed(speed, !bed.Calibrated(), bed.Run.Costs.Profile, summary)
+	summary.Fidelity.Judge()
+	crowd.delays.describe(&summary.Fidelity)
 	crowd.describe(summary)
 	crowd.samples.judge(bed.Run, hooks.SaveFrame, summary)
 	return nil
+}
+
+// leadIn returns when the lead-in's requests have all ended. Links have their full behaviour, but UEs stand still.
+func leadIn(ctx context.Context, bed *testbed.Testbed, progress func(done float64)) error {
+	pass := bed.Run.LeadIn
+	crowd, err := newAudience(bed, pass, Hooks{Record: func(*result.Record) {}})
+	if err != nil {
+		return err
+	}
+	defer crowd.close()
+	going, stop := context.WithCancel(bed.Cluster.Context())
+	defer context.AfterFunc(ctx, stop)()
+	var start time.Duration
+	bed.Clock.Do(func(now time.Duration, _ *linkmodel.Network) {
+		start = now
+		bed.Fabric.ShapeWires(now)
+	})
+	bed.Cluster.Begin(start - pass.Offset)
+	var reporting sync.WaitGroup
+	reporting.Go(func() { reportProgress(going, bed.Clock, span{start, start + pass.Scenario.Duration}, progress) })
+	crowd.issue(going, going, start)
+	crowd.requests.Wait()
+	stop()
+	reporting.Wait()
+	return cmp.Or(ctx.Err(), context.Cause(bed.Cluster.Context()))
+}
+
+func describeBasis(s *scenario.Scenario, with testbed.Options, summary *result.Summary) {
+	summary.Engine = string(scenario.Emulator)
+	summary.Basis = []string{
+		"measured: MTP, its stages up to the decoded picture, CPU time and traffic",
+		"modelled: link and radio rates and delays, and the display's refresh",
+	}
+	if with.Namespaces {
+		summary.Basis = append(summary.Basis, "namespaces: each node had a network stack of its own, and links carried its IP packets")
+	}
+	if s.Dilation > 1 {
+		summary.Basis = append(summary.Basis,
+			fmt.Sprintf("dilated: the run was %g times slower than the wall clock, and every time is the scenario's", s.Dilation),
+			"dilated: each job holds its processor for its CPU time, so processors look faster only through their speed key",
+			fmt.Sprintf("dilated: the CPU time of QUIC and of the scheme's decisions shrinks %g times, and so do quic-go's fixed timers", s.Dilation))
+	}
+}
+
+// warnOfDilatedDrops covers the loss that the scenario alone does not show.
+func warnOfDilatedDrops(summary *result.Summary) {
+	var dropped int64
+	for _, link := range summary.Links {
+		dropped += link.QueueDrops.Packets
+	}
+	if summary.Dilation > 1 && dropped > 0 {
+		summary.Warnings = append(summary.Warnings, fmt.Sprintf("the run was dilated and its queues dropped %d packets. "+
+			"QUIC's timers do not stretch, so it repaired each loss too soon and MTP is too low; run it with dilation: 1", dropped))
+	}
 }
 
 // runFaults does to the nodes what the events ask for. The links follow their own events.
@@ -136,11 +195,11 @@ func runFaults(ctx context.Context, t *testbed.Testbed, start time.Duration) {
 	}
 }
 
-func reportProgress(ctx context.Context, t *testbed.Testbed, start time.Duration, report func(done float64)) {
+func reportProgress(ctx context.Context, clock *linkmodel.Clock, pass span, report func(done float64)) {
 	ticker := time.NewTicker(progressPeriod)
 	defer ticker.Stop()
 	for {
-		report(min(max(float64(t.Clock.Now()-start)/float64(t.Scenario.Duration), 0), 1))
+		report(min(max(float64(clock.Now()-pass.from)/float64(pass.to-pass.from), 0), 1))
 		select {
 		case <-ticker.C:
 		case <-ctx.Done():

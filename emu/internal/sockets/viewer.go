@@ -46,11 +46,11 @@ type viewer struct {
 // look is an open loop: each request is issued when its pose is due, whatever has become of the ones before.
 func (v *viewer) look(issuing, finishing context.Context) {
 	abandonPrevious := func() {}
-	for request := range v.bed.Run.Workload.Requests(v.name) {
+	for request := range v.pass.Workload.Requests(v.name) {
 		if !v.sleepUntil(issuing, request.Due) {
 			return
 		}
-		if v.bed.Scenario.Workload.Abandon {
+		if v.pass.Scenario.Workload.Abandon {
 			abandonPrevious()
 		}
 		abandonPrevious = v.ask(finishing, request, func(result.Record) {})
@@ -59,7 +59,7 @@ func (v *viewer) look(issuing, finishing context.Context) {
 
 // play is a closed loop: the player asks for a segment once it has the one before, and room for another.
 func (v *viewer) play(issuing, finishing context.Context) {
-	end := v.bed.Scenario.Duration
+	end := v.pass.Scenario.Duration
 	issuing, stop := context.WithTimeout(issuing, v.bed.Clock.Wall(end-v.now()))
 	defer stop()
 	defer func() {
@@ -80,7 +80,7 @@ func (v *viewer) play(issuing, finishing context.Context) {
 
 // ask issues a request, and returns the function that abandons it.
 func (v *viewer) ask(finishing context.Context, request workload.Request, then func(result.Record)) (abandon func()) {
-	s := v.bed.Scenario
+	s := v.pass.Scenario
 	wish := nodes.Wish{Item: request.Item, Tiles: request.Tiles, Pose: request.Pose, Due: v.start + request.Due}
 	v.bed.Clock.Do(func(time.Duration, *linkmodel.Network) {
 		wish.Cell = v.bed.Fabric.CellToAsk(v.id, v.bed.Cluster.Node(v.id).Reaches)
@@ -123,7 +123,7 @@ type baseTile struct {
 // stackLayers makes an enhancement that is asked for by itself wait for its base. The result must be told, once, how
 // the request has ended.
 func (v *viewer) stackLayers(wish *nodes.Wish) (decoded func(payload []byte)) {
-	if v.bed.Scenario.Workload.Arrivals != scenario.GoP {
+	if v.pass.Scenario.Workload.Arrivals != scenario.GoP {
 		return func([]byte) {}
 	}
 	place := content.Item{Row: wish.Item.Row, Column: wish.Item.Column}
@@ -150,8 +150,13 @@ func (v *viewer) stackLayers(wish *nodes.Wish) (decoded func(payload []byte)) {
 }
 
 func (v *viewer) watch(ctx context.Context, wish nodes.Wish, record result.Record, decoded func([]byte)) endedRequest {
-	v.lateness.Record(v.bed.Clock.Now() - wish.Due)
-	ended := endedRequest{record: record}
+	var issued time.Duration
+	v.bed.Clock.Do(func(now time.Duration, network *linkmodel.Network) {
+		issued = now
+		v.stalls.requestBegan(now, network)
+	})
+	v.lateness.Record(issued - wish.Due)
+	ended := endedRequest{record: record, display: v.display}
 	if v.wantPictures {
 		wish.Inspect = func(picture *image.YCbCr) { ended.picture = picture }
 	}
@@ -161,9 +166,15 @@ func (v *viewer) watch(ctx context.Context, wish nodes.Wish, record result.Recor
 	}
 	delivery, err := watch(ctx, wish)
 	decoded(delivery.Payload)
+	var stalls []span
+	var onLinks time.Duration
+	v.bed.Clock.Do(func(time.Duration, *linkmodel.Network) {
+		stalls, onLinks = v.stalls.requestEnded(wish.Due), roundTrip(v.bed.Fabric, v.id, wish.Cell, delivery)
+	})
 	switch {
 	case err == nil:
 		account.Complete(&ended.record, delivery, wish.Cell, v.bed.Fabric.Network, v.display)
+		ended.record.HostDelay = hostDelay(delivery, issued, stalls, onLinks)
 		v.samples.delivered(ended.record, delivery.Payload)
 	case errors.Is(context.Cause(ctx), errTimedOut):
 		ended.record.Status, ended.record.Error = result.Failed, errTimedOut.Error()
@@ -177,7 +188,7 @@ func (v *viewer) watch(ctx context.Context, wish nodes.Wish, record result.Recor
 
 // warp reprojects the newest pixels to the newest pose, at the display's warp rate.
 func (v *viewer) warp(ctx context.Context) {
-	s, path := v.bed.Scenario, v.bed.Run.Workload.Head(v.name)
+	s, path := v.pass.Scenario, v.pass.Workload.Head(v.name)
 	if s.Workload.Arrivals == scenario.GoP {
 		return // tiles are decoded, and no viewport is drawn
 	}

@@ -43,14 +43,34 @@ func (t *Testbed) StartNodes(config nodes.Config) (err error) {
 	return nil
 }
 
-// DescribeNodes writes what the nodes hold, and what they did in the elapsed time.
-func (t *Testbed) DescribeNodes(elapsed time.Duration, summary *result.Summary) {
+// CountNodes returns a function that writes what the nodes hold, and what they have done in the time elapsed since now.
+func (t *Testbed) CountNodes() (describe func(elapsed time.Duration, summary *result.Summary)) {
+	type counts struct {
+		node      *nodes.Node
+		usage     compute.Usage
+		served    nodes.Served
+		evictions int
+	}
+	var atStart []counts
 	for id, socket := range t.Sockets {
-		if socket == nil {
-			continue
+		if socket != nil {
+			node := t.Cluster.Node(scheme.NodeID(id))
+			atStart = append(atStart, counts{node, node.Usage(), node.Served(), node.Contents().Evictions})
 		}
-		node := t.Cluster.Node(scheme.NodeID(id))
-		summary.Nodes = append(summary.Nodes, account.Node(node.Node, node.Contents(), node.Usage(), node.Served(), elapsed))
+	}
+	return func(elapsed time.Duration, summary *result.Summary) {
+		for _, before := range atStart {
+			contents, usage, served := before.node.Contents(), before.node.Usage(), before.node.Served()
+			contents.Evictions -= before.evictions
+			usage.Jobs -= before.usage.Jobs
+			usage.Refused -= before.usage.Refused
+			usage.CPU -= before.usage.CPU
+			usage.Busy -= before.usage.Busy
+			served.Reads -= before.served.Reads
+			served.Background -= before.served.Background
+			served.DroppedBackground -= before.served.DroppedBackground
+			summary.Nodes = append(summary.Nodes, account.Node(before.node.Node, contents, usage, served, elapsed))
+		}
 	}
 }
 

@@ -1,0 +1,46 @@
+package sockets
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/vremu/vremu/emu/calibration"
+	"github.com/vremu/vremu/emu/internal/hostwatch"
+	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/emu/scenario"
+)
+
+// timeSpeed measures the host's speed. A short run spends less time on it.
+func timeSpeed(s *scenario.Scenario) (result.Speed, error) {
+	const longest, shareOfRun = 400 * time.Millisecond, 25
+	took, err := hostwatch.TimeFixedJob(min(longest, s.Duration/shareOfRun))
+	return speedAt(took), err
+}
+
+// speedAt returns the speed of a host that takes so long over the fixed job.
+func speedAt(fixedJob time.Duration) result.Speed {
+	return roundSpeed(result.Speed(calibration.BuiltIn().FixedJob) / result.Speed(max(fixedJob, 1)))
+}
+
+func roundSpeed(speed result.Speed) result.Speed {
+	return result.Speed(math.Round(1000*float64(speed)) / 1000)
+}
+
+// describeSpeed writes the host's speed into a summary. It bears on the result only where jobs were timed.
+func describeSpeed(drift result.SpeedDrift, timedJobs bool, profile *calibration.Profile, summary *result.Summary) {
+	speed := roundSpeed((drift.Before + drift.After) / 2)
+	summary.Host.Speed = &speed
+	if timedJobs {
+		summary.Fidelity.SpeedDrift = &drift
+	}
+	if profile.FixedJob == 0 {
+		profile = calibration.BuiltIn()
+	}
+	if usual := speedAt(profile.FixedJob); timedJobs && speed.FarFrom(usual) {
+		summary.Warnings = append(summary.Warnings, fmt.Sprintf(
+			"this host's speed was %.2f, against %.2f for the calibration profile %s. Its jobs take about %.2f times as long, "+
+				"and MTP includes them; compare only runs of like speed, or use compute.mode: calibrated",
+			speed, usual, profile.Name, usual/speed))
+	}
+}
