@@ -1,7 +1,6 @@
 version: 1
 description: View synthesis over C-RAN, with MaxMinDistance replacement in full caches
 duration: 20s
-dilation: 2
 warmup: 5min
 links:
   backhaul: {rate: 640Mbit/s, delay: 22.5ms}

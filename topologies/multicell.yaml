@@ -1,7 +1,6 @@
 version: 1
 description: Four cells that share out 360° tiles and render them for each other, with the rendering-aware study's links
 duration: 12s
-dilation: 2
 links: # the study's latencies are round trips
   backhaul: {rate: 1500Mbit/s, delay: 50ms}
   fronthaul: {rate: 1500Mbit/s, delay: 5ms, up: {rate: 500Mbit/s}}

@@ -1,7 +1,6 @@
 version: 1
 description: A proxy at one cell sends two views of a line, and the UE synthesises the one between
 duration: 15s
-dilation: 2
 warmup: 1min
 links:
   backhaul: {rate: 640Mbit/s, delay: 50ms}

@@ -1,7 +1,6 @@
 version: 1
 description: Moving heads, viewports rendered from 360° tiles at the cell, and warp at the UE
 duration: 12s
-dilation: 2
 links:
   backhaul: {rate: 640Mbit/s, delay: 50ms}
   fronthaul: {rate: 320Mbit/s, delay: 1ms}

@@ -36,7 +36,7 @@ func Parse(name string, data []byte) (*Definition, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, err := d.planSeeds(1); err != nil {
+	if _, err := d.planSeeds(nil, 1); err != nil {
 		return nil, err
 	}
 	return d, nil

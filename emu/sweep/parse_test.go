@@ -32,7 +32,7 @@ vary:
     values: [{label: small, number: 0.1, set: {core.cache: 2MB, cells: {cache: 200kB}}}]
 seeds: {count: 2, first: 7}
 `)
-	jobs := must(d.plan()).jobs
+	jobs := must(d.plan(nil)).jobs
 	if len(jobs) != 12 || d.Baseline != "bare" || d.Name != "mine" {
 		t.Fatalf("%d jobs of %+v", len(jobs), d)
 	}
@@ -132,7 +132,7 @@ func TestPathsInOverridesAreRelativeToTheDefinition(t *testing.T) {
 	path := definitionFile(t, "Schemes: [LRU]\nBaseline: Lru\nVary: {Key: Links.Backhaul.Trace, Values: [traces/a]}")
 	trace := filepath.Join(filepath.Dir(path), "traces", "a")
 	write(t, trace, "0 5\n1 6")
-	if got := string(must(must(LoadDefinition(path)).plan()).jobs[0].scenario); !strings.Contains(got, trace) {
+	if got := string(must(must(LoadDefinition(path)).plan(nil)).jobs[0].scenario); !strings.Contains(got, trace) {
 		t.Errorf("the run lacks %s:\n%s", trace, got)
 	}
 }
@@ -182,7 +182,7 @@ func TestTheSweepsOfTheManualResolve(t *testing.T) {
 	for _, path := range paths {
 		d := must(LoadDefinition(path))
 		d.Seeds.Count = 1
-		if _, err := d.plan(); err != nil {
+		if _, err := d.plan(nil); err != nil {
 			t.Error(err)
 		}
 	}

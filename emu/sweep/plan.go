@@ -44,11 +44,12 @@ func (d *Definition) trials() (trials []Trial) {
 	return trials
 }
 
-// plan resolves and checks every scenario of a definition that has passed check.
-func (d *Definition) plan() (*plan, error) { return d.planSeeds(d.Seeds.Count) }
+// plan resolves and checks every scenario of a definition that has passed check. If text is not nil, it stands in for
+// the scenario that the definition names.
+func (d *Definition) plan(text []byte) (*plan, error) { return d.planSeeds(text, d.Seeds.Count) }
 
 // planSeeds is plan for the first seeds only.
-func (d *Definition) planSeeds(seeds int) (*plan, error) {
+func (d *Definition) planSeeds(text []byte, seeds int) (*plan, error) {
 	p, foreign, trials := &plan{}, d.foreignSettings(), d.trials()
 	var held unit.Size
 	for i, trial := range trials[:len(trials)/d.Seeds.Count*seeds] {
@@ -61,7 +62,7 @@ func (d *Definition) planSeeds(seeds int) (*plan, error) {
 			overrides = append(overrides, d.Vary[axis].Values[value].Set...)
 		}
 		overrides = slices.DeleteFunc(overrides, func(override string) bool { return foreign(scheme, keyOf(override)) })
-		s, err := scenario.Load(d.Scenario, scenario.Options{Set: append(overrides, scheme.Set...), Scheme: scheme.Name,
+		s, err := d.resolve(text, scenario.Options{Set: append(overrides, scheme.Set...), Scheme: scheme.Name,
 			Seed: &trial.Seed, Folder: d.source.folder})
 		if err == nil {
 			err = s.Runnable()
@@ -83,6 +84,13 @@ func (d *Definition) planSeeds(seeds int) (*plan, error) {
 		}
 	}
 	return p, nil
+}
+
+func (d *Definition) resolve(text []byte, options scenario.Options) (*scenario.Scenario, error) {
+	if text != nil {
+		return scenario.Parse(d.Scenario, text, options)
+	}
+	return scenario.Load(d.Scenario, options)
 }
 
 // digest changes whenever a resolved scenario does.

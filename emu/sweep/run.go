@@ -53,7 +53,7 @@ func Run(ctx context.Context, definition *Definition, folder string, options Opt
 	if err := d.check(); err != nil {
 		return nil, err
 	}
-	p, err := d.plan()
+	p, err := d.planFor(folder)
 	if err != nil {
 		return nil, err
 	}
