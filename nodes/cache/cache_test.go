@@ -23,7 +23,8 @@ var policies = map[string]func(capacity unit.Size) Policy{
 
 func request(store *Store, id int, size unit.Size) (hit bool) {
 	item := content.Item{Video: id}
-	if hit = store.Use(item); !hit {
+	hit = store.Use(item)
+	if !hit {
 		store.Offer(Entry{Item: item, Size: size})
 	}
 	return hit

@@ -8,7 +8,7 @@ import (
 // NewFIFO returns a policy that evicts the item admitted first.
 func NewFIFO() Policy { return &fifo{} }
 
-type fifo struct{ queue }
+type fifo struct{ list }
 
 func (f *fifo) MakeRoom(_ Entry, need unit.Size) ([]content.Item, bool) {
 	return evictUntil(need, func() Entry { return f.remove(f.oldest) })
@@ -34,7 +34,7 @@ func NewSieve() Policy { return &sieve{} }
 
 type sieve struct {
 	fifo
-	hand *queued // nil for the oldest
+	hand *listEntry // nil for the oldest
 }
 
 func (s *sieve) Used(item content.Item) { s.hit(item) }
@@ -46,7 +46,8 @@ func (s *sieve) MakeRoom(_ Entry, need unit.Size) ([]content.Item, bool) {
 			if e == nil {
 				e = s.oldest
 			}
-			if s.hand = e.newer; e.hits == 0 {
+			s.hand = e.newer
+			if e.hits == 0 {
 				return s.remove(e)
 			}
 			e.hits = 0

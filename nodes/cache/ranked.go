@@ -1,12 +1,12 @@
 package cache
 
 import (
-	"container/heap"
 	"time"
 
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/internal/itemmap"
+	"github.com/vremu/vremu/nodes/internal/queue"
 )
 
 // NewLFU returns a policy that evicts the least frequently used item, and among equals the least recently used.
@@ -19,7 +19,7 @@ func ByUses(_ Entry, uses int) float64 { return float64(uses) }
 // NewGDSF returns Greedy-Dual-Size-Frequency. An item's rank is uses × cost ÷ size, plus the rank of the latest victim
 // at its last use, so that items which are no longer used age. estimate gives the cost of an entry that has none.
 func NewGDSF(estimate func(Entry) time.Duration) Policy {
-	r := &Ranked{}
+	r := NewRanked(nil)
 	r.rank = func(e Entry, uses int) float64 {
 		if e.Cost <= 0 {
 			e.Cost = max(estimate(e), 1)
@@ -33,7 +33,7 @@ func NewGDSF(estimate func(Entry) time.Duration) Policy {
 type Ranked struct {
 	rank        func(entry Entry, uses int) float64
 	entries     itemmap.Map[*rankedEntry]
-	order       rankHeap
+	order       *queue.Queue[*rankedEntry]
 	tick        uint64
 	lastEvicted float64
 	spare       *rankedEntry
@@ -42,29 +42,36 @@ type Ranked struct {
 type rankedEntry struct {
 	rank     float64
 	lastUsed uint64
-	index    int
+	place    queue.Place
 	uses     int
 	Entry
 }
 
 // NewRanked returns a policy that asks for an entry's rank on admission, which is its first use, and on each use.
-func NewRanked(rank func(entry Entry, uses int) float64) *Ranked { return &Ranked{rank: rank} }
+func NewRanked(rank func(entry Entry, uses int) float64) *Ranked {
+	evictedBefore := func(a, b *rankedEntry) bool { return a.rank < b.rank || a.rank == b.rank && a.lastUsed < b.lastUsed }
+	return &Ranked{rank: rank, order: queue.New(evictedBefore, func(e *rankedEntry) *queue.Place { return &e.place })}
+}
 
 // MakeRoom implements [Policy].
 func (r *Ranked) MakeRoom(_ Entry, need unit.Size) ([]content.Item, bool) {
 	return evictUntil(need, func() Entry {
-		r.lastEvicted = r.order[0].rank
-		return r.Remove(r.Lowest())
+		lowest, _ := r.order.First()
+		r.lastEvicted = lowest.rank
+		return r.Remove(lowest.Item)
 	})
 }
 
 // Lowest returns the next victim. Something must be held.
-func (r *Ranked) Lowest() content.Item { return r.order[0].Item }
+func (r *Ranked) Lowest() content.Item {
+	lowest, _ := r.order.First()
+	return lowest.Item
+}
 
 // Remove forgets a held item, for a policy that builds on this one.
 func (r *Ranked) Remove(item content.Item) Entry {
 	e, _ := r.entries.Get(item)
-	heap.Remove(&r.order, e.index)
+	r.order.Remove(e)
 	r.entries.Delete(item)
 	r.spare = e
 	return e.Entry
@@ -73,20 +80,21 @@ func (r *Ranked) Remove(item content.Item) Entry {
 // Admitted implements [Policy].
 func (r *Ranked) Admitted(entry Entry) {
 	e := r.spare
-	if r.spare = nil; e == nil {
+	r.spare = nil
+	if e == nil {
 		e = new(rankedEntry)
 	}
 	*e = rankedEntry{Entry: entry}
 	r.touch(e)
 	r.entries.Set(entry.Item, e)
-	heap.Push(&r.order, e)
+	r.order.Put(e)
 }
 
 // Used implements [Policy].
 func (r *Ranked) Used(item content.Item) {
 	e, _ := r.entries.Get(item)
 	r.touch(e)
-	heap.Fix(&r.order, e.index)
+	r.order.Put(e)
 }
 
 func (r *Ranked) touch(e *rankedEntry) {
@@ -100,35 +108,6 @@ func (r *Ranked) touch(e *rankedEntry) {
 func (r *Ranked) rerank(item content.Item) {
 	if e, held := r.entries.Get(item); held {
 		e.rank = r.rank(e.Entry, e.uses)
-		heap.Fix(&r.order, e.index)
+		r.order.Put(e)
 	}
-}
-
-type rankHeap []*rankedEntry
-
-func (h *rankHeap) Len() int { return len(*h) }
-
-func (h *rankHeap) Less(i, j int) bool {
-	a, b := (*h)[i], (*h)[j]
-	return a.rank < b.rank || a.rank == b.rank && a.lastUsed < b.lastUsed
-}
-
-func (h *rankHeap) Swap(i, j int) {
-	s := *h
-	s[i], s[j] = s[j], s[i]
-	s[i].index, s[j].index = i, j
-}
-
-func (h *rankHeap) Push(x any) {
-	e := x.(*rankedEntry)
-	e.index = len(*h)
-	*h = append(*h, e)
-}
-
-func (h *rankHeap) Pop() any {
-	last := len(*h) - 1
-	e := (*h)[last]
-	(*h)[last] = nil
-	*h = (*h)[:last]
-	return e
 }

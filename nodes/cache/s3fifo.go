@@ -17,14 +17,15 @@ func NewS3FIFO(capacity unit.Size) Policy {
 }
 
 type s3fifo struct {
-	small, main, ghost    queue
+	small, main, ghost    list
 	mainShare, ghostShare unit.Size
 	returning             bool // the entry being admitted was a ghost
 }
 
 func (s *s3fifo) MakeRoom(incoming Entry, need unit.Size) ([]content.Item, bool) {
-	var ghost *queued
-	if ghost, s.returning = s.ghost.byItem.Get(incoming.Item); s.returning {
+	ghost, returning := s.ghost.byItem.Get(incoming.Item)
+	s.returning = returning
+	if returning {
 		s.ghost.remove(ghost)
 	}
 	return evictUntil(need, s.evict)

@@ -112,21 +112,21 @@ func (s Step) fault(network *Network, catalogue content.Catalogue) string {
 			return "a synthesised view has no depth map and cannot be kept, and nor can a rendered part"
 		}
 	case OpSynthesise:
-		if catalogue.Kind != content.Views || len(s.Inputs) != 2 || !inLine(s.Inputs[0].Item, s.Item, s.Inputs[1].Item) {
+		if !catalogue.Kind.Has(content.Synthesis) || len(s.Inputs) != 2 || !inLine(s.Inputs[0].Item, s.Item, s.Inputs[1].Item) {
 			return "it takes two other views from the view's row, or two from its column"
 		}
 		if s.Keep || !s.Inputs[0].original() || !s.Inputs[1].original() {
 			return "a synthesised view has no depth map, so it cannot be kept or be a reference"
 		}
 	case OpTranscode:
-		if catalogue.Kind != content.Ladder || len(s.Inputs) != 1 || !higherRung(s.Inputs[0].Item, s.Item) {
+		if !catalogue.Kind.Has(content.Transcoding) || len(s.Inputs) != 1 || !higherRung(s.Inputs[0].Item, s.Item) {
 			return "it takes one input, a higher rung of the same segment"
 		}
 	case OpRender:
 		foreign := func(tile Step) bool {
 			return tile.Item.Video != s.Item.Video || tile.Item.Segment != s.Item.Segment || !tile.original()
 		}
-		if catalogue.Kind != content.Tiles || len(s.Inputs) == 0 || s.Keep || slices.ContainsFunc(s.Inputs, foreign) {
+		if !catalogue.Kind.Has(content.Viewports) || len(s.Inputs) == 0 || s.Keep || slices.ContainsFunc(s.Inputs, foreign) {
 			return "it takes tiles of the segment, and cannot be kept"
 		}
 	default:

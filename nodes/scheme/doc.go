@@ -8,5 +8,6 @@
 // render on that node. Nodes carry it out. When a step fails, because the directory was stale or a compute
 // queue was full, the agents are asked again with that source hidden.
 //
-// To add a scheme, in this module or another, pass a [Definition] to [Register].
+// To add a scheme, in this module or another, pass a [Definition] to [Register]. One that differs from lru only in
+// what it evicts needs no agent: package builtin makes its definition from the policy. Package schemetest tests both.
 package scheme

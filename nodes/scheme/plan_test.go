@@ -7,8 +7,10 @@ import (
 
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
-	st "github.com/vremu/vremu/nodes/scheme/internal/schemetest"
+	st "github.com/vremu/vremu/nodes/scheme/schemetest"
 )
+
+var network = st.Setup(content.Catalogue{}, 1, 1, 1).Network
 
 func TestCheckNamesWhatIsWrong(t *testing.T) {
 	catalogue := content.Catalogue{Kind: content.Views, Videos: 1, Segments: 1, Rows: 3, Columns: 3, Levels: make([]content.Resolution, 2)}
@@ -33,7 +35,7 @@ func TestCheckNamesWhatIsWrong(t *testing.T) {
 		"a higher rung":           scheme.Transcode(st.Cell, view, read(1, 1, 1)),
 		"no such operation":       {Node: st.Cell, Op: "guess", Item: view},
 	} {
-		err := scheme.Plan{Deliver: step}.Check(scheme.Request{UE: st.UE, Cell: st.Cell, Item: view}, st.Network(), catalogue)
+		err := scheme.Plan{Deliver: step}.Check(scheme.Request{UE: st.UE, Cell: st.Cell, Item: view}, network, catalogue)
 		if want == "" && err != nil || want != "" && (err == nil || !strings.Contains(err.Error(), want)) {
 			t.Errorf("got %v, want %q", err, want)
 		}
@@ -41,7 +43,7 @@ func TestCheckNamesWhatIsWrong(t *testing.T) {
 }
 
 func TestHiddenSourcesComeBack(t *testing.T) {
-	known, item := scheme.NewKnowledge(st.Core, st.Network()), content.Item{}
+	known, item := scheme.NewKnowledge(st.Core, network), content.Item{}
 	known.Apply(st.Holding(st.Peer, item))
 	known.Apply(st.Holding(st.Cell, item))
 	known.Hide([]scheme.Failure{{Node: st.Cell, Item: item}, {Node: st.Peer, Busy: true}})
@@ -78,7 +80,7 @@ func TestCheckOfAViewport(t *testing.T) {
 		{"end at a cell", []scheme.Step{render(st.Core, a, b)}},
 		{"cannot be kept", []scheme.Step{render(st.Core, a, b).To(st.Cell).Kept()}},
 	} {
-		err := scheme.Plan{Parts: test.parts}.Check(request, st.Network(), catalogue)
+		err := scheme.Plan{Parts: test.parts}.Check(request, network, catalogue)
 		if test.want == "" && err != nil || test.want != "" && (err == nil || !strings.Contains(err.Error(), test.want)) {
 			t.Errorf("got %v, want %q", err, test.want)
 		}

@@ -13,7 +13,8 @@ import (
 type Definition struct {
 	Name    string
 	Summary string // one line
-	// Kinds lists the catalogues that the scheme works on. Empty means all.
+	// Kinds lists the content that the scheme works on, and so also any kind that can do all that one of them can.
+	// Empty means all.
 	Kinds   []content.Kind
 	Options []Option
 	New     func(Setup) (Scheme, error)
@@ -21,7 +22,7 @@ type Definition struct {
 
 // Supports reports whether the scheme works on a kind of catalogue.
 func (d Definition) Supports(kind content.Kind) bool {
-	return len(d.Kinds) == 0 || slices.Contains(d.Kinds, kind)
+	return len(d.Kinds) == 0 || slices.ContainsFunc(d.Kinds, kind.ServesAs)
 }
 
 var registry = struct {

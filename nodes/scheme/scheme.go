@@ -56,7 +56,7 @@ type Reporter interface {
 	Report() (figures map[string]float64, notes []string)
 }
 
-// Request is a UE's wish for one item, or for a viewport.
+// Request is a UE's request for one item, or for a viewport.
 type Request struct {
 	UE   NodeID
 	Cell NodeID // the cell that the request came through

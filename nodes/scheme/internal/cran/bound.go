@@ -12,7 +12,7 @@ import (
 func (p *problem) bound() (latency, hits float64) {
 	hits = p.mostHits()
 	byCell := make([][]piece, len(p.Network.Nodes))
-	for _, w := range p.wanted {
+	for _, w := range p.viewDemand {
 		for _, c := range w.byCell {
 			byCell[c.cell] = append(byCell[c.cell], piece{float64(c.count), float64(p.SizeOf(w.item))})
 		}
@@ -29,7 +29,7 @@ func (p *problem) bound() (latency, hits float64) {
 func (p *problem) mostHits() float64 {
 	var pieces []piece
 	credit := map[content.Item]float64{}
-	for rest := p.wanted; len(rest) > 0; {
+	for rest := p.viewDemand; len(rest) > 0; {
 		clear(credit)
 		requests := 0.0
 		for id := segmentOf(rest[0].item); len(rest) > 0 && segmentOf(rest[0].item) == id; rest = rest[1:] {
@@ -46,7 +46,8 @@ func (p *problem) mostHits() float64 {
 		for _, next := range densestFirst(own) {
 			share := min(1, requests/next.worth)
 			pieces = append(pieces, piece{share * next.worth, share * next.size})
-			if requests -= next.worth; requests <= 0 {
+			requests -= next.worth
+			if requests <= 0 {
 				break
 			}
 		}
@@ -67,7 +68,8 @@ func densestFirst(pieces []piece) []piece {
 func fill(pieces []piece, room float64) (worth float64) {
 	for _, next := range densestFirst(pieces) {
 		worth += next.worth * min(1, room/next.size)
-		if room -= next.size; room <= 0 {
+		room -= next.size
+		if room <= 0 {
 			break
 		}
 	}

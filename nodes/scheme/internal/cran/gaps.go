@@ -22,7 +22,7 @@ type view struct {
 	holders    int
 }
 
-// spread is what MaxMinDistance minimises. A segment without gaps has the largest -1.
+// spread is what MaxMinDistance minimises: the largest gap, or -1 if there is none, and then how many are that large.
 type spread struct{ largest, count int }
 
 func (s spread) less(other spread) bool {
@@ -66,7 +66,8 @@ func (s *segment) atOrBefore(axis, line, place int) *view {
 func (s *segment) hold(item content.Item) *view {
 	v := s.find(item)
 	if v == nil {
-		if v, s.spare = s.spare, nil; v == nil {
+		v, s.spare = s.spare, nil
+		if v == nil {
 			v = new(view)
 		}
 		*v = view{place: [2]int{item.Column, item.Row}}
@@ -94,7 +95,8 @@ func (s *segment) link(v *view) {
 
 // release counts one holder fewer.
 func (s *segment) release(v *view) {
-	if v.holders--; v.holders > 0 {
+	v.holders--
+	if v.holders > 0 {
 		return
 	}
 	s.views, s.spare = s.views-1, v

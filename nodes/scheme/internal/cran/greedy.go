@@ -6,8 +6,8 @@ import (
 
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/internal/queue"
 	"github.com/vremu/vremu/nodes/scheme"
-	"github.com/vremu/vremu/nodes/scheme/internal/queue"
 )
 
 // room returns the capacity of each node.
@@ -41,7 +41,7 @@ func (p *problem) place(placed placement, room []unit.Size, view content.Item, n
 // the cell that wants it most. Space left over goes to copies.
 func (p *problem) greedy() placement {
 	chosen, placed, room := p.choose(), placement{}, p.room()
-	slices.SortStableFunc(chosen, func(a, b *wanted) int { return cmp.Compare(b.total, a.total) })
+	slices.SortStableFunc(chosen, func(a, b *viewDemand) int { return cmp.Compare(b.total, a.total) })
 	for _, w := range chosen {
 		p.place(placed, room, w.item, p.Network.Core)
 	}
@@ -57,7 +57,7 @@ func (p *problem) greedy() placement {
 			}
 		}
 	}
-	for _, local := range localDemand(p.wanted) {
+	for _, local := range localDemand(p.viewDemand) {
 		p.place(placed, room, local.of.item, local.cell)
 	}
 	return placed
@@ -65,11 +65,11 @@ func (p *problem) greedy() placement {
 
 type local struct {
 	cellCount
-	of *wanted
+	of *viewDemand
 }
 
 // localDemand lists what each cell wants of the views, most first.
-func localDemand(views []*wanted) (all []local) {
+func localDemand(views []*viewDemand) (all []local) {
 	for _, w := range views {
 		for _, c := range w.byCell {
 			all = append(all, local{c, w})
@@ -85,15 +85,15 @@ func localDemand(views []*wanted) (all []local) {
 }
 
 type candidate struct {
-	*wanted
+	*viewDemand
 	chosen, served bool
 	gain           float64 // requests newly served, per byte; it may be out of date, but only by being too high
 	place          queue.Place
 }
 
 // choose takes, again and again, the view that serves most further requests per byte, directly or as a reference.
-func (p *problem) choose() (chosen []*wanted) {
-	candidates := make([]candidate, len(p.wanted))
+func (p *problem) choose() (chosen []*viewDemand) {
+	candidates := make([]candidate, len(p.viewDemand))
 	find := func(view content.Item) *candidate {
 		if w := p.byItem[view]; w != nil {
 			return &candidates[w.index]
@@ -104,7 +104,8 @@ func (p *problem) choose() (chosen []*wanted) {
 	// newlyServed visits the candidate, and the views between it and the chosen ones in range, unless they are served.
 	newlyServed := func(c *candidate, visit func(*candidate)) {
 		p.around(c.item, func(axis, direction int) int {
-			return closest(p.axes[axis], c.item, direction, p.axes[axis].Reach(p.reach), isChosen) - 1
+			_, steps := p.axes[axis].Closest(c.item, direction, p.axes[axis].Reach(p.reach), isChosen)
+			return steps - 1
 		}, func(view content.Item) {
 			if other := find(view); other != nil && !other.served {
 				visit(other)
@@ -116,15 +117,15 @@ func (p *problem) choose() (chosen []*wanted) {
 	}
 	best := queue.New(func(a, b *candidate) bool { return a.gain > b.gain || a.gain == b.gain && a.index < b.index },
 		func(c *candidate) *queue.Place { return &c.place })
-	appraise := func(c *candidate) (changed bool) {
+	updateGain := func(c *candidate) (changed bool) {
 		requests, old := 0, c.gain
 		newlyServed(c, func(other *candidate) { requests += other.total })
 		c.gain = float64(requests) / float64(p.SizeOf(c.item))
 		best.Put(c)
 		return c.gain != old
 	}
-	for i, w := range p.wanted {
-		candidates[i] = candidate{wanted: w, gain: float64(w.total) / float64(p.SizeOf(w.item))}
+	for i, w := range p.viewDemand {
+		candidates[i] = candidate{viewDemand: w, gain: float64(w.total) / float64(p.SizeOf(w.item))}
 		best.Put(&candidates[i])
 	}
 	for room := p.pooledRoom(); ; {
@@ -132,15 +133,15 @@ func (p *problem) choose() (chosen []*wanted) {
 		if !left || room < p.SizeOf(c.item) || c.gain == 0 {
 			return chosen
 		}
-		if appraise(c) {
+		if updateGain(c) {
 			continue
 		}
 		best.Remove(c)
 		newlyServed(c, func(other *candidate) { other.served = true })
-		c.chosen, chosen, room = true, append(chosen, c.wanted), room-p.SizeOf(c.item)
+		c.chosen, chosen, room = true, append(chosen, c.viewDemand), room-p.SizeOf(c.item)
 		p.around(c.item, func(axis, _ int) int { return p.axes[axis].Reach(p.reach) }, func(view content.Item) {
 			if other := find(view); other != nil && !other.chosen {
-				appraise(other)
+				updateGain(other)
 			}
 		})
 	}

@@ -92,7 +92,8 @@ func (m *maxMin) Used(item content.Item) { m.lfu.Used(item) }
 func (m *maxMin) open(item content.Item) *segment {
 	s := m.segments[segmentOf(item)]
 	if s == nil {
-		if s, m.spare = m.spare, nil; s == nil {
+		s, m.spare = m.spare, nil
+		if s == nil {
 			s = newSegment(&m.axes)
 		}
 		m.segments[segmentOf(item)] = s
@@ -101,7 +102,8 @@ func (m *maxMin) open(item content.Item) *segment {
 }
 
 func (m *maxMin) release(s *segment, v *view, item content.Item) {
-	if s.release(v); s.views == 0 {
+	s.release(v)
+	if s.views == 0 {
 		delete(m.segments, segmentOf(item))
 		m.spare = s
 	}

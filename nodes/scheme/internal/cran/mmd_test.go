@@ -11,7 +11,7 @@ import (
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
 	"github.com/vremu/vremu/nodes/scheme/internal/generic"
-	st "github.com/vremu/vremu/nodes/scheme/internal/schemetest"
+	st "github.com/vremu/vremu/nodes/scheme/schemetest"
 )
 
 func grid(videos, rows, columns int, wrap bool) content.Catalogue {
@@ -40,7 +40,8 @@ func TestThePublishedExample(t *testing.T) {
 	for _, v := range s.own {
 		got[v.place[0]] = s.without(v)
 	}
-	if s.release(arrived); !maps.Equal(got, want) {
+	s.release(arrived)
+	if !maps.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 	if _, evicted := store.Offer(cache.Entry{Item: arriving, Size: 1}); !slices.Equal(evicted, []content.Item{{Column: 17}}) {
@@ -120,7 +121,8 @@ func TestMMDMatchesTheLiteralAlgorithm(t *testing.T) {
 				_, evicted := store.Offer(cache.Entry{Item: item, Size: unit.Size(1 + source.IntN(8)/7*2)})
 				for _, victim := range evicted {
 					allowed := literalVictims(c, item, own, known.Items(st.Peer), uses)
-					if evictions++; !slices.Contains(allowed, victim) {
+					evictions++
+					if !slices.Contains(allowed, victim) {
 						t.Fatalf("round %d: %v evicted %v from %v; want one of %v", round, item, victim, own, allowed)
 					} else if victim != allowed[0] {
 						notFirstOfTies++
@@ -150,15 +152,15 @@ func TestAllSevenOutcomesOccur(t *testing.T) {
 	c := grid(2, 4, 8, true)
 	for _, definition := range []scheme.Definition{MMD(), SynthesisRandom(), generic.SynthesisLFU()} {
 		seen := map[[3]scheme.Role]bool{}
-		network := st.Network()
-		for _, step := range st.Replay(t, definition, st.Setup(c, 12, 8, 8), st.Requests(c, 1, 1500)) {
+		setup := st.Setup(c, 12, 8, 8)
+		for _, step := range st.Replay(t, definition, setup, st.Requests(c, 1, 1500)) {
 			made := step.Made()
-			outcome := [3]scheme.Role{network.Nodes[made.Node].Role}
+			outcome := [3]scheme.Role{setup.Network.Nodes[made.Node].Role}
 			if made.Node != step.Node {
 				outcome[0] += " afar"
 			}
 			for i, input := range made.Inputs {
-				outcome[i+1] = network.Nodes[input.Node].Role
+				outcome[i+1] = setup.Network.Nodes[input.Node].Role
 			}
 			slices.Sort(outcome[1:])
 			seen[outcome] = true

@@ -14,13 +14,15 @@ import (
 	"github.com/vremu/vremu/nodes/scheme/internal/lp"
 )
 
+var timeLimit = lp.TimeLimit("how long CBC may take for a program")
+
 // Optimal is the offline placement of Eq. 25, or the best one found if that cannot be proven.
 func Optimal() scheme.Definition {
 	return scheme.Definition{
 		Name:    "kp-optimal",
 		Summary: "offline: one placement of views for the run's known requests; says whether it is proven optimal",
 		Kinds:   []content.Kind{content.Views},
-		Options: []scheme.Option{generic.Range.Option, lp.TimeLimit.Option},
+		Options: []scheme.Option{generic.Range.Option, timeLimit.Option},
 		New:     func(setup scheme.Setup) (scheme.Scheme, error) { return solve(setup) },
 	}
 }
@@ -33,15 +35,12 @@ type offline struct {
 }
 
 func solve(setup scheme.Setup) (*offline, error) {
-	if setup.Oracle.Requests == nil {
-		return nil, errors.New("no oracle gives the run's requests")
-	}
-	requests, err := setup.Oracle.Requests()
+	requests, err := generic.Foreseen(setup)
 	if err != nil {
 		return nil, err
 	}
 	p := newProblem(setup, requests)
-	best := answer{placed: p.greedy()}
+	best := incumbent{placed: p.greedy()}
 	bound, mostHits := p.bound()
 	best.latency, best.hits = p.evaluate(best.placed)
 	best.bound, best.proven = bound, best.latency <= bound
@@ -60,7 +59,7 @@ func solve(setup scheme.Setup) (*offline, error) {
 			"proven": 0, "planned_latency_ms": best.latency / count, "latency_bound_ms": min(best.bound, best.latency) / count,
 			"planned_hit_ratio": float64(best.hits) / count, "hit_ratio_bound": mostHits / count,
 		},
-		verdict: "kp-optimal is NOT proven optimal: " + best.obstacle + ". It ran the best placement found; " +
+		verdict: "kp-optimal is NOT proven optimal: " + best.whyUnproven + ". It ran the best placement found; " +
 			"the optimum lies between latency_bound_ms and planned_latency_ms.",
 	}
 	if best.proven {
@@ -75,31 +74,31 @@ func solve(setup scheme.Setup) (*offline, error) {
 	return o, nil
 }
 
-// answer is the best placement so far, and what is known of the optimum.
-type answer struct {
+// incumbent is the best placement so far, and what is known of the optimum.
+type incumbent struct {
 	placed         placement
 	latency, bound float64
 	hits           int
 	proven         bool
-	obstacle       string // to a proof
+	whyUnproven    string // to a proof
 }
 
 // improve takes CBC's placement and its bound, each if it is better.
-func (a *answer) improve(p *problem) error {
+func (a *incumbent) improve(p *problem) error {
 	g := newProgram(p)
 	if g == nil {
-		a.obstacle = fmt.Sprintf("its integer program has over %d variables, too many for CBC", maxVariables)
+		a.whyUnproven = fmt.Sprintf("its integer program has over %d variables, too many for CBC", maxVariables)
 		return nil
 	}
-	limit := lp.TimeLimit.In(p.Setup)
+	limit := timeLimit.In(p.Setup)
 	solution, err := g.Solve(cmp.Or(p.Context, context.Background()), lp.Options{TimeLimit: limit})
 	if errors.Is(err, lp.ErrNoSolver) {
-		a.obstacle = err.Error()
+		a.whyUnproven = err.Error()
 		return nil
 	} else if err != nil {
 		return err
 	}
-	a.obstacle = fmt.Sprintf("CBC gave no proof within time_limit, %v, so the result may vary between runs", limit)
+	a.whyUnproven = fmt.Sprintf("CBC gave no proof within time_limit, %v, so the result may vary between runs", limit)
 	a.bound = max(a.bound, float64(p.requests)*originMS-solution.Bound)
 	if !solution.Found() {
 		return nil

@@ -1,6 +1,7 @@
 package cran
 
 import (
+	"iter"
 	"math"
 	"slices"
 	"strconv"
@@ -10,7 +11,7 @@ import (
 	"github.com/vremu/vremu/linkmodel/testenv"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
-	st "github.com/vremu/vremu/nodes/scheme/internal/schemetest"
+	st "github.com/vremu/vremu/nodes/scheme/schemetest"
 )
 
 // literalLatency tries the seven events in turn, for each request. A synthesis takes 5 ms.
@@ -30,7 +31,8 @@ func literalLatency(c content.Catalogue, reach int, requests []scheme.Request, h
 			offer(holds(st.Core, pair.Before) && holds(st.Core, pair.After), 10)
 			offer(anywhere(pair.Before) && anywhere(pair.After), 15)
 		}
-		if ms += best; best < 50 {
+		ms += best
+		if best < 50 {
 			hits++
 		}
 	}
@@ -54,7 +56,7 @@ func TestOptimalMatchesEnumeration(t *testing.T) {
 			})
 			least, mostHits = min(least, ms), max(mostHits, hits)
 		}
-		setup := st.Foreseeing(st.Setup(c, 2, 1, 1), requests)
+		setup := foreseeing(st.Setup(c, 2, 1, 1), requests)
 		setup.Settings = map[string]string{"range": strconv.Itoa(reach)}
 		solved, err := solve(setup)
 		if err != nil {
@@ -83,7 +85,7 @@ func TestOptimalMatchesEnumeration(t *testing.T) {
 func TestWithoutAProofNothingIsCalledOptimal(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
 	for want, c := range map[string]content.Catalogue{"coinor-cbc": grid(1, 6, 18, true), "too many for CBC": grid(8, 32, 32, true)} {
-		solved, err := solve(st.Foreseeing(st.Setup(c, 10, 5, 5), st.Requests(c, 1, 4000)))
+		solved, err := solve(foreseeing(st.Setup(c, 10, 5, 5), st.Requests(c, 1, 4000)))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -93,4 +95,9 @@ func TestWithoutAProofNothingIsCalledOptimal(t *testing.T) {
 			t.Errorf("%v %v", figures, notes)
 		}
 	}
+}
+
+func foreseeing(setup scheme.Setup, requests []scheme.Request) scheme.Setup {
+	setup.Oracle.Requests = func() (iter.Seq[scheme.Request], error) { return slices.Values(requests), nil }
+	return setup
 }

@@ -15,11 +15,11 @@ import (
 // The study's latencies per request, in ms: t_B and t_O.
 const fronthaulMS, originMS = 5.0, 50.0
 
-// way is how a request is served, in the order of service.
-type way int
+// outcome is how a request is served, in the order of service.
+type outcome int
 
 const (
-	ownCell way = iota
+	ownCell outcome = iota
 	core
 	otherCell
 	coreSynthesis // both references are at the core
@@ -30,15 +30,15 @@ const (
 // problem is Eq. 25: one placement for the whole run that minimises the latency of known requests.
 type problem struct {
 	scheme.Setup
-	axes     [2]generic.Axis
-	reach    int // 0 if the core cannot synthesise
-	latency  [origin + 1]float64
-	requests int
-	wanted   []*wanted // by item
-	byItem   map[content.Item]*wanted
+	axes       [2]generic.Axis
+	reach      int // 0 if the core cannot synthesise
+	latency    [origin + 1]float64
+	requests   int
+	viewDemand []*viewDemand // by item
+	byItem     map[content.Item]*viewDemand
 }
 
-type wanted struct {
+type viewDemand struct {
 	item   content.Item
 	index  int // in problem.wanted
 	total  int
@@ -54,7 +54,7 @@ type cellCount struct {
 type placement map[content.Item][]scheme.NodeID
 
 func newProblem(setup scheme.Setup, requests iter.Seq[scheme.Request]) *problem {
-	p := &problem{Setup: setup, axes: generic.Axes(setup.Catalogue), byItem: map[content.Item]*wanted{}}
+	p := &problem{Setup: setup, axes: generic.Axes(setup.Catalogue), byItem: map[content.Item]*viewDemand{}}
 	if setup.Network.Nodes[setup.Network.Core].Processors > 0 {
 		p.reach = generic.Range.In(setup)
 	}
@@ -68,7 +68,7 @@ func newProblem(setup scheme.Setup, requests iter.Seq[scheme.Request]) *problem 
 		}
 		w := p.byItem[request.Item]
 		if w == nil {
-			w = &wanted{item: request.Item}
+			w = &viewDemand{item: request.Item}
 			p.byItem[w.item] = w
 		}
 		at := slices.IndexFunc(w.byCell, func(c cellCount) bool { return c.cell == request.Cell })
@@ -79,8 +79,8 @@ func newProblem(setup scheme.Setup, requests iter.Seq[scheme.Request]) *problem 
 		w.total++
 		p.requests++
 	}
-	p.wanted = slices.SortedFunc(maps.Values(p.byItem), func(a, b *wanted) int { return a.item.Compare(b.item) })
-	for i, w := range p.wanted {
+	p.viewDemand = slices.SortedFunc(maps.Values(p.byItem), func(a, b *viewDemand) int { return a.item.Compare(b.item) })
+	for i, w := range p.viewDemand {
 		w.index = i
 	}
 	return p
@@ -101,31 +101,16 @@ func (p *problem) caches() []scheme.NodeID {
 		func(node scheme.NodeID) bool { return p.Network.Nodes[node].Cache == 0 })
 }
 
-// closest returns the steps to the first view in a direction that is accepted, or 0 if none is within maxSteps.
-func closest(axis generic.Axis, view content.Item, direction, maxSteps int, accept func(content.Item) bool) int {
-	for steps := 1; steps <= maxSteps; steps++ {
-		if other, exists := axis.Move(view, direction*steps); exists && accept(other) {
-			return steps
-		}
-	}
-	return 0
-}
-
 func (p *problem) synthesisable(view content.Item, held func(content.Item) bool) bool {
-	for _, axis := range p.axes {
-		reach := axis.Reach(p.reach)
-		if back := closest(axis, view, -1, reach-1, held); back > 0 && closest(axis, view, 1, reach-back, held) > 0 {
-			return true
-		}
-	}
-	return false
+	_, _, found := generic.ClosestPair(p.axes, view, p.reach, held)
+	return found
 }
 
 // evaluate returns a placement's summed latency, and the requests that need no origin.
 func (p *problem) evaluate(placed placement) (latency float64, hits int) {
 	anywhere := func(view content.Item) bool { return len(placed[view]) > 0 }
 	atCore := func(view content.Item) bool { return slices.Contains(placed[view], p.Network.Core) }
-	for _, w := range p.wanted {
+	for _, w := range p.viewDemand {
 		remote := origin
 		switch {
 		case atCore(w.item):

@@ -28,7 +28,7 @@ type viewVariables struct {
 func newProgram(p *problem) *program {
 	g := &program{Program: lp.Program{Maximise: true}, problem: p, nodes: p.caches(), views: map[content.Item]viewVariables{}}
 	g.storage = make([][]lp.Term, len(g.nodes))
-	for _, w := range p.wanted {
+	for _, w := range p.viewDemand {
 		g.serve(w)
 		if variables, _ := g.Size(); variables > maxVariables {
 			return nil
@@ -74,8 +74,8 @@ func (g *program) both(a, b lp.Variable) lp.Variable {
 	return v
 }
 
-func (g *program) serve(w *wanted) {
-	saving := func(count int, by way) float64 { return float64(count) * (g.latency[by+1] - g.latency[by]) }
+func (g *program) serve(w *viewDemand) {
+	saving := func(count int, by outcome) float64 { return float64(count) * (g.latency[by+1] - g.latency[by]) }
 	v := g.view(w.item)
 	at := func(nodes ...scheme.NodeID) (copies []lp.Variable) {
 		for _, node := range nodes {

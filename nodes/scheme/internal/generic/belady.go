@@ -1,7 +1,6 @@
 package generic
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/vremu/vremu/nodes/cache"
@@ -11,16 +10,13 @@ import (
 
 // Belady evicts the item that is next asked for latest: at a cell by its own UEs, and at the core by any.
 func Belady() scheme.Definition {
-	definition := define("belady", "what is next asked for latest (offline)", nil)
+	definition := WithPolicy("belady", "what is next asked for latest (offline)", nil)
 	definition.New = func(setup scheme.Setup) (scheme.Scheme, error) {
-		if setup.Oracle.Requests == nil {
-			return nil, errors.New("belady needs the run's requests in advance")
-		}
-		requests, err := setup.Oracle.Requests()
+		requests, err := Foreseen(setup)
 		if err != nil {
 			return nil, fmt.Errorf("belady needs the run's requests in advance: %w", err)
 		}
-		policies := make([]foresight, len(setup.Network.Nodes))
+		policies := make([]beladyPolicy, len(setup.Network.Nodes))
 		for node := range policies {
 			policies[node].Belady = cache.NewBelady()
 		}
@@ -39,15 +35,15 @@ func Belady() scheme.Definition {
 	return definition
 }
 
-type foresight struct{ *cache.Belady }
+type beladyPolicy struct{ *cache.Belady }
 
-func (f foresight) expect(request scheme.Request) {
+func (f beladyPolicy) expect(request scheme.Request) {
 	for _, item := range itemsOf(request) {
 		f.Expect(item, int(request.UE), request.Time)
 	}
 }
 
-func (f foresight) requested(request scheme.Request) {
+func (f beladyPolicy) requested(request scheme.Request) {
 	for _, item := range itemsOf(request) {
 		f.Arrived(item, int(request.UE), request.Time)
 	}

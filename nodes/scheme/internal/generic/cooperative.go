@@ -65,7 +65,7 @@ func (c cooperative) Agent(known *scheme.Knowledge) scheme.Agent {
 func (a *agent) Policy() cache.Policy { return a.policy }
 
 func (a *agent) Plan(request scheme.Request) scheme.Plan {
-	if offline, ok := a.policy.(foresight); ok && request.Attempt == 0 {
+	if offline, ok := a.policy.(beladyPolicy); ok && request.Attempt == 0 {
 		offline.requested(request)
 	}
 	return planBy(request, a.known, func(cell scheme.NodeID, item content.Item) (scheme.Step, bool) {

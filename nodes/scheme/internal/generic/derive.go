@@ -53,24 +53,23 @@ func (a *agent) synthesis(maker, gather scheme.NodeID, view content.Item) (schem
 // reference returns the closest view in one direction that can be fetched in less than the allowed time.
 func (a *agent) reference(
 	gather scheme.NodeID, view content.Item, axis Axis, direction, maxSteps int, allowed time.Duration,
-) (reference, bool) {
-	for steps := 1; steps <= maxSteps; steps++ {
-		other, exists := axis.Move(view, direction*steps)
-		if !exists || len(a.known.Holders(other)) == 0 {
-			continue
+) (closest reference, found bool) {
+	closest.view, closest.steps = axis.Closest(view, direction, maxSteps, func(other content.Item) bool {
+		if len(a.known.Holders(other)) == 0 {
+			return false // before its size is looked up
 		}
-		if holder, fetch, _ := a.known.Nearest(gather, other, a.SizeOf(other)); fetch < allowed {
-			return reference{view: other, holder: holder, steps: steps, fetch: fetch}, true
-		}
-	}
-	return reference{}, false
+		closest.holder, closest.fetch, _ = a.known.Nearest(gather, other, a.SizeOf(other))
+		return closest.fetch < allowed
+	})
+	return closest, closest.steps > 0
 }
 
 // RungsAbove yields the rungs from which one can be transcoded, the closest first.
 func RungsAbove(rung content.Item) iter.Seq[content.Item] {
 	return func(yield func(content.Item) bool) {
-		for higher := rung; higher.Level > 0; {
-			if higher.Level--; !yield(higher) {
+		higher := rung
+		for higher.Level = rung.Level - 1; higher.Level >= 0; higher.Level-- {
+			if !yield(higher) {
 				return
 			}
 		}

@@ -1,7 +1,6 @@
 package generic
 
 import (
-	"iter"
 	"slices"
 	"testing"
 	"time"
@@ -10,7 +9,7 @@ import (
 	"github.com/vremu/vremu/nodes/cache"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
-	st "github.com/vremu/vremu/nodes/scheme/internal/schemetest"
+	st "github.com/vremu/vremu/nodes/scheme/schemetest"
 )
 
 func TestOrderOfService(t *testing.T) {
@@ -42,8 +41,11 @@ func TestOrderOfService(t *testing.T) {
 		"90 ms beats 100":     {SynthesisLFU(), "2", reports{st.Holding(st.Core, left, right), backlog(8)}, "cell < core synthesise(core:0.7.0, core:0.1.0)"},
 		"100 ms does not":     {SynthesisLFU(), "2", reports{st.Holding(st.Core, left, right), backlog(9)}, fromOrigin},
 	} {
-		setup := scheme.Setup{Catalogue: grid, Settings: map[string]string{"range": test.reach}}
-		if got := st.Plan(t, test.scheme, setup, wanted, test.reports...); got != test.want {
+		setup := st.Setup(grid, 9, 9, 9)
+		if test.reach != "2" {
+			setup.Settings = map[string]string{"range": test.reach}
+		}
+		if got := st.Plan(t, test.scheme, setup, scheme.Request{Item: wanted}, test.reports...); got != test.want {
 			t.Errorf("%s: got %q, want %q", name, got, test.want)
 		}
 	}
@@ -58,7 +60,6 @@ func TestAnyPolicyTakesAnyMechanism(t *testing.T) {
 	slow := func(node scheme.NodeID) scheme.Report {
 		return scheme.Report{Node: node, Load: &scheme.Load{Cost: map[scheme.Operation]time.Duration{scheme.OpTranscode: time.Second}}}
 	}
-	oracle := scheme.Oracle{Requests: func() (iter.Seq[scheme.Request], error) { return slices.Values([]scheme.Request{}), nil }}
 	for _, test := range []struct {
 		catalogue  content.Catalogue
 		key, value string
@@ -76,8 +77,9 @@ func TestAnyPolicyTakesAnyMechanism(t *testing.T) {
 		{ladder, "transcoding", "true", rung, append(rungs, slow(st.Cell), slow(st.Peer), slow(st.Core)), "cell+ < core+ < origin:0.0.2"},
 	} {
 		for _, definition := range []scheme.Definition{LRU(), LFU(), FIFO(), Sieve(), S3FIFO(), GDSF(), Belady()} {
-			setup := scheme.Setup{Catalogue: test.catalogue, Oracle: oracle, Settings: map[string]string{test.key: test.value}}
-			if got := st.Plan(t, definition, setup, test.item, test.reports...); got != test.want {
+			setup := st.Setup(test.catalogue, 9, 9, 9)
+			setup.Settings = map[string]string{test.key: test.value}
+			if got := st.Plan(t, definition, setup, scheme.Request{Item: test.item}, test.reports...); got != test.want {
 				t.Errorf("%s with %s %s: got %q, want %q", definition.Name, test.key, test.value, got, test.want)
 			}
 		}
@@ -156,11 +158,6 @@ func TestBeladyBeatsEveryPolicyOnOneCache(t *testing.T) {
 func TestEveryPolicyServesViewports(t *testing.T) {
 	tiles := content.Catalogue{Kind: content.Tiles, Videos: 3, Segments: 1, Rows: 1, Columns: 6, Levels: make([]content.Resolution, 1)}
 	requests := st.Requests(tiles, 1, 200)
-	for i, request := range requests {
-		next := request.Item
-		next.Column = (next.Column + 1) % tiles.Columns
-		requests[i].Item, requests[i].Tiles = content.Item{Video: next.Video}, []content.Item{request.Item, next}
-	}
 	for _, definition := range []scheme.Definition{LRU(), LFU(), FIFO(), Sieve(), S3FIFO(), GDSF(), Belady()} {
 		for _, step := range st.Replay(t, definition, st.Setup(tiles, 6, 3, 3), requests) {
 			if step.Op != scheme.OpRender || len(step.Inputs) != 2 {

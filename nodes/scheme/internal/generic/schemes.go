@@ -1,9 +1,10 @@
 // Package generic holds the baselines: no caching, and cooperative caching under a generic eviction policy.
-// Other families reuse its routing through [Cooperative].
+// Other families reuse its routing through [Cooperative], and its searches for the inputs of a job.
 package generic
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/vremu/vremu/nodes/cache"
@@ -26,27 +27,31 @@ var (
 )
 
 // LRU evicts the least recently used item.
-func LRU() scheme.Definition { return define("lru", "the least recently used", plain(cache.NewLRU)) }
+func LRU() scheme.Definition {
+	return WithPolicy("lru", "the least recently used", plain(cache.NewLRU))
+}
 
 // LFU evicts the least frequently used item.
-func LFU() scheme.Definition { return define("lfu", "the least frequently used", plain(cache.NewLFU)) }
+func LFU() scheme.Definition {
+	return WithPolicy("lfu", "the least frequently used", plain(cache.NewLFU))
+}
 
 // FIFO evicts the item admitted first.
-func FIFO() scheme.Definition { return define("fifo", "the oldest", plain(cache.NewFIFO)) }
+func FIFO() scheme.Definition { return WithPolicy("fifo", "the oldest", plain(cache.NewFIFO)) }
 
 // Sieve evicts by SIEVE.
-func Sieve() scheme.Definition { return define("sieve", "by SIEVE", plain(cache.NewSieve)) }
+func Sieve() scheme.Definition { return WithPolicy("sieve", "by SIEVE", plain(cache.NewSieve)) }
 
 // S3FIFO evicts by S3-FIFO.
 func S3FIFO() scheme.Definition {
-	return define("s3fifo", "by S3-FIFO", func(setup scheme.Setup, known *scheme.Knowledge) cache.Policy {
+	return WithPolicy("s3fifo", "by S3-FIFO", func(setup scheme.Setup, known *scheme.Knowledge) cache.Policy {
 		return cache.NewS3FIFO(setup.Network.Nodes[known.Self()].Cache)
 	})
 }
 
 // GDSF evicts by Greedy-Dual-Size-Frequency.
 func GDSF() scheme.Definition {
-	return define("gdsf", "what saves least time per byte", func(setup scheme.Setup, known *scheme.Knowledge) cache.Policy {
+	return WithPolicy("gdsf", "what saves least time per byte", func(setup scheme.Setup, known *scheme.Knowledge) cache.Policy {
 		return cache.NewGDSF(func(entry cache.Entry) time.Duration {
 			return setup.Network.FetchTime(known.Self(), setup.Network.Origin, entry.Size)
 		})
@@ -74,11 +79,18 @@ func plain(newPolicy func() cache.Policy) NewPolicy {
 	return func(scheme.Setup, *scheme.Knowledge) cache.Policy { return newPolicy() }
 }
 
-func define(name, victim string, newPolicy NewPolicy) scheme.Definition {
+// WithPolicy defines cooperative caching under a policy, for any content. It panics if two settings have one name.
+func WithPolicy(name, victim string, newPolicy NewPolicy, own ...scheme.Option) scheme.Definition {
+	options := []scheme.Option{synthesis.Option, Range.Option, transcoding.Option, copying.Option}
+	for _, option := range own {
+		if slices.ContainsFunc(options, func(other scheme.Option) bool { return other.Name == option.Name }) {
+			panic(fmt.Sprintf("scheme: %q has two settings named %q", name, option.Name))
+		}
+		options = append(options, option)
+	}
 	return scheme.Definition{
-		Name: name, Summary: "cell, core and peer caches; evicts " + victim,
-		Options: []scheme.Option{synthesis.Option, Range.Option, transcoding.Option, copying.Option},
-		New:     func(setup scheme.Setup) (scheme.Scheme, error) { return configured(setup, newPolicy) },
+		Name: name, Summary: "cell, core and peer caches; evicts " + victim, Options: options,
+		New: func(setup scheme.Setup) (scheme.Scheme, error) { return configured(setup, newPolicy) },
 	}
 }
 
@@ -88,9 +100,9 @@ func configured(setup scheme.Setup, newPolicy NewPolicy) (scheme.Scheme, error) 
 		Synthesis: Site(synthesis.In(setup)), Range: Range.In(setup), Transcode: transcoding.In(setup), Copy: copying.In(setup),
 	}
 	switch kind := setup.Catalogue.Kind; {
-	case routing.Synthesis != Nowhere && kind != content.Views:
+	case routing.Synthesis != Nowhere && !kind.Has(content.Synthesis):
 		return nil, fmt.Errorf("scheme.synthesis needs content of kind views, not %s", kind)
-	case routing.Transcode && kind != content.Ladder:
+	case routing.Transcode && !kind.Has(content.Transcoding):
 		return nil, fmt.Errorf("scheme.transcoding needs content of kind ladder, not %s", kind)
 	}
 	return Cooperative(setup, routing, newPolicy), nil

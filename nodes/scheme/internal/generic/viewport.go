@@ -24,3 +24,12 @@ func planBy(request scheme.Request, known *scheme.Knowledge, source func(scheme.
 	}
 	return scheme.Plan{Parts: tiles}
 }
+
+// Reads returns the steps that take each of the items from one holder.
+func Reads(holder scheme.NodeID, items []content.Item) []scheme.Step {
+	steps := make([]scheme.Step, len(items))
+	for i, item := range items {
+		steps[i] = scheme.Read(holder, item)
+	}
+	return steps
+}

@@ -8,86 +8,87 @@ import (
 )
 
 const (
-	// Worth changes with every request, so it is worked out afresh only for so many copies in turn at each offer, for
+	// Utility changes with every request, so it is worked out afresh only for so many copies in turn at each offer, for
 	// those near a new copy, and for a victim before it is taken.
 	sweptPerOffer = 2
 	// margin is by how much a copy must be worth more than its victims, so that noise does not churn the caches.
 	margin = 1.05
 )
 
-// bid is a possible new copy, with the victims that would make room and what it would save beyond them.
-type bid struct {
+// admission is a possible new copy, with the victims that would make room and what it would save beyond them.
+type admission struct {
 	copy    *replica
 	victims []*replica
 	saving  saving
 	profit  float64
 }
 
-// bidFor weighs keeping an item at a node. It leaves the stock as it was.
-func (c *controller) bidFor(node scheme.NodeID, item content.Item, claim float64) (b bid, worthwhile bool) {
-	shelf, size := c.stock.shelves[node], c.SizeOf(item)
+// weighAdmission weighs keeping an item at a node. It leaves the copies as they were.
+func (c *controller) weighAdmission(node scheme.NodeID, item content.Item, pin float64) (a admission, worthwhile bool) {
+	state, size := c.mirror.caches[node], c.SizeOf(item)
 	// An item that is being evicted there cannot come back until it has gone.
-	if shelf == nil || size > c.Network.Nodes[node].Cache || c.stock.at(node, item) != nil || c.stock.leaving[holding{node, item}] {
-		return b, false
+	if state == nil || size > c.Network.Nodes[node].Cache || c.mirror.at(node, item) != nil || c.mirror.evicting[holding{node, item}] {
+		return a, false
 	}
-	for range min(sweptPerOffer, len(shelf.all)) {
-		shelf.hand = (shelf.hand + 1) % len(shelf.all)
-		c.revalue(shelf.all[shelf.hand])
+	for range min(sweptPerOffer, len(state.all)) {
+		state.hand = (state.hand + 1) % len(state.all)
+		c.revalue(state.all[state.hand])
 	}
-	b.copy = &replica{item: item, node: node, size: size}
-	if claim > 0 {
-		b.copy.claim, b.copy.claimEnds = claim, c.claimEnd()
+	a.copy = &replica{item: item, node: node, size: size}
+	if pin > 0 {
+		a.copy.pin, a.copy.pinEnds = pin, c.pinEnd()
 	}
-	c.stock.list(b.copy)
-	b.saving = c.savingOf(b.copy)
-	b.profit, b.copy.worth = b.saving.seconds, b.saving.seconds/float64(size)
-	room := shelf.free
-	for room < size && b.profit > 0 {
-		victim, found := c.cheapest(shelf)
-		if !found || victim.worth*margin >= b.copy.worth {
+	c.mirror.addCopy(a.copy)
+	a.saving = c.savingOf(a.copy)
+	a.profit, a.copy.utility = a.saving.seconds, a.saving.seconds/float64(size)
+	room := state.free
+	for room < size && a.profit > 0 {
+		victim, found := c.cheapest(state)
+		if !found || victim.utility*margin >= a.copy.utility {
 			break
 		}
 		// A victim is valued beside the new copy, so the loss of a partner is counted too.
-		c.stock.unshelve(victim)
-		c.stock.unlist(victim)
-		b.profit -= margin * victim.worth * float64(min(victim.size, size-room)) // other copies will use the rest
-		b.victims, room = append(b.victims, victim), room+victim.size
+		c.mirror.unmarkEvictable(victim)
+		c.mirror.removeCopy(victim)
+		a.profit -= margin * victim.utility * float64(min(victim.size, size-room)) // other copies will use the rest
+		a.victims, room = append(a.victims, victim), room+victim.size
 	}
-	c.stock.unlist(b.copy)
-	for _, victim := range b.victims {
-		c.stock.list(victim)
-		c.stock.shelve(victim)
+	c.mirror.removeCopy(a.copy)
+	for _, victim := range a.victims {
+		c.mirror.addCopy(victim)
+		c.mirror.markEvictable(victim)
 	}
-	return b, room >= size && b.profit > 0
+	return a, room >= size && a.profit > 0
 }
 
-// cheapest returns the first copy of a shelf that is still the first when its worth is up to date.
-func (c *controller) cheapest(s *shelf) (*replica, bool) {
+// cheapest returns a cache's copy of least utility. It revalues the first in the queue until one does not rise.
+func (c *controller) cheapest(s *cacheState) (*replica, bool) {
 	for {
 		first, found := s.cheapest.First()
 		if !found {
 			return nil, false
 		}
-		before := first.worth
-		if c.revalue(first); first.worth <= before {
+		before := first.utility
+		c.revalue(first)
+		if first.utility <= before {
 			return first, true
 		}
 	}
 }
 
-// accept orders a bid's copy, and returns the step that brings it with the order to keep it.
-func (c *controller) accept(b bid, step scheme.Step, delay time.Duration) scheme.Step {
-	const patience = 8
+// admit starts the fill of an admission's copy. It returns the step that brings it, marked to keep it and naming the victims.
+func (c *controller) admit(a admission, step scheme.Step, delay time.Duration) scheme.Step {
+	const timeoutFactor = 8
 	step.Keep = true
-	for _, victim := range b.victims {
-		c.stock.unshelve(victim)
-		c.stock.unlist(victim)
+	for _, victim := range a.victims {
+		c.mirror.unmarkEvictable(victim)
+		c.mirror.removeCopy(victim)
 		step.Replaces = append(step.Replaces, victim.item)
 	}
-	c.stock.list(b.copy)
-	c.stock.await(b.copy, &order{step: step, victims: b.victims, expires: c.links.now + patience*delay + time.Second})
-	if b.copy.claim > 0 {
-		c.claims = append(c.claims, claim{b.copy, b.copy.claimEnds})
+	c.mirror.addCopy(a.copy)
+	c.mirror.addPending(a.copy, &fill{step: step, victims: a.victims, expires: c.links.now + timeoutFactor*delay + time.Second})
+	if a.copy.pin > 0 {
+		c.pins = append(c.pins, pin{a.copy, a.copy.pinEnds})
 	}
 	return step
 }
@@ -96,14 +97,15 @@ func (c *controller) accept(b bid, step scheme.Step, delay time.Duration) scheme
 func (c *controller) arrived(r *replica) {
 	const few = 3 // beyond so many copies, one more changes nothing for the others
 	near := func(item content.Item) {
-		if copies := c.stock.of(item); len(copies) <= few {
+		if copies := c.mirror.of(item); len(copies) <= few {
 			for _, other := range copies {
 				c.revalue(other)
 			}
 		}
 	}
 	c.revalue(r)
-	if near(r.item); c.prices.canMake && len(c.stock.of(r.item)) == 1 {
+	near(r.item)
+	if c.latencies.canDerive && len(c.mirror.of(r.item)) == 1 {
 		c.derivable(r.item, near)
 	}
 }

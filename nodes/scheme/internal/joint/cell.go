@@ -8,41 +8,42 @@ import (
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/internal/itemmap"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/scheme/internal/generic"
 )
 
 // cell serves a request itself if asking the core could not be quicker.
 type cell struct{ *router }
 
-func (c *cell) Policy() cache.Policy { return &directed{} }
+func (c *cell) Policy() cache.Policy { return &directedPolicy{} }
 
 func (c *cell) Plan(request scheme.Request) scheme.Plan {
 	self := c.known.Self()
 	c.begin(request)
-	askingTakes := c.links.idle(self, c.Network.Core, 0)
+	coreRoundTrip := c.links.idle(self, c.Network.Core, 0)
 	switch {
 	case request.Tiles != nil:
 		if slices.ContainsFunc(request.Tiles, func(tile content.Item) bool { return !c.known.Holds(self, tile) }) {
 			return scheme.Plan{}
 		}
 		// Only a queue is a reason to look for another node's processor.
-		if own := c.renderWhole(request, reads(self, request.Tiles), 0); own.queued <= askingTakes {
+		if own := c.renderWhole(request, generic.Reads(self, request.Tiles), 0); own.queued <= coreRoundTrip {
 			return scheme.Plan{Parts: own.parts}
 		}
 	case isLayer(c.Catalogue, request): // the controller shares out the air time
 	case c.known.Holds(self, request.Item):
 		return scheme.Plan{Deliver: scheme.Read(self, request.Item)}
 	default:
-		if made, ok := c.derived(request, self); ok && made.delay <= askingTakes {
+		if made, ok := c.derived(request, self); ok && made.delay <= coreRoundTrip {
 			return scheme.Plan{Deliver: made.step}
 		}
 	}
 	return scheme.Plan{}
 }
 
-// directed is a cache that evicts only what the controller names.
-type directed struct{ sizes itemmap.Map[unit.Size] }
+// directedPolicy is a cache that evicts only what the controller names.
+type directedPolicy struct{ sizes itemmap.Map[unit.Size] }
 
-func (d *directed) MakeRoom(incoming cache.Entry, need unit.Size) (victims []content.Item, admit bool) {
+func (d *directedPolicy) MakeRoom(incoming cache.Entry, need unit.Size) (victims []content.Item, admit bool) {
 	for _, item := range incoming.Replaces {
 		if size, held := d.sizes.Get(item); held {
 			victims, need = append(victims, item), need-size
@@ -57,6 +58,6 @@ func (d *directed) MakeRoom(incoming cache.Entry, need unit.Size) (victims []con
 	return victims, true
 }
 
-func (d *directed) Admitted(entry cache.Entry) { d.sizes.Set(entry.Item, entry.Size) }
+func (d *directedPolicy) Admitted(entry cache.Entry) { d.sizes.Set(entry.Item, entry.Size) }
 
-func (*directed) Used(content.Item) {}
+func (*directedPolicy) Used(content.Item) {}

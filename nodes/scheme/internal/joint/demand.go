@@ -7,17 +7,23 @@ import (
 )
 
 const (
-	// A segment's or an item's own count outweighs what its kind predicts, once so many uses are predicted.
-	segmentEvidence, itemEvidence = 16, 64
-	// placeEvidence is the count that every place in the grid starts with.
-	placeEvidence = 4
+	// The priors are the predicted counts at which a segment's or an item's own count weighs as much as the prediction.
+	segmentPrior, itemPrior = 16, 64
+	// placePrior is the count that every place in the grid starts with.
+	placePrior = 4
 	// unseen is the count of what nobody has asked for yet.
 	unseen = 0.25
 )
 
-// demand counts requests, and estimates from that how often each item is needed per visit. A visit is one viewer's
-// stay in one segment. Most items are asked for too seldom for their own count to say much, so the estimate starts from
-// the product of the counts of the video, of the segment's number, and of the place in the grid.
+// demand counts requests, and estimates how often each item is needed per visit. A visit is one viewer's stay in one
+// segment. Most items are asked for too seldom for their own count to say much. So a count is first predicted from
+// coarser ones, and then corrected by the count that was seen:
+//
+//	estimate = predicted × (seen + prior) ÷ (predicted + prior)
+//
+// That is the prediction while both counts are small beside the prior, and tends to the seen count as they grow.
+// A segment's visits are predicted from those of its video and of its number, and an item's uses from its segment's
+// visits and the uses of its place in the grid. docs/joint.md has a worked example.
 type demand struct {
 	catalogue content.Catalogue
 	// blind takes every place to be as likely as any other.
@@ -89,27 +95,27 @@ func (d *demand) shareOf(cell scheme.NodeID) float64 {
 	return (d.cells[cell] + 1) / (d.visits + float64(d.cellCount))
 }
 
-// outlook is the demand for one segment.
-type outlook struct {
+// segmentDemand is the demand for one segment.
+type segmentDemand struct {
 	*demand
 	seen, expected float64 // visits
 }
 
-func (d *demand) ofSegment(item content.Item) outlook {
+func (d *demand) ofSegment(item content.Item) segmentDemand {
 	number := (count(&d.numbers, content.Item{Segment: item.Segment}) + 1) / (d.visits + float64(d.catalogue.Segments))
 	predicted := (count(&d.videos, content.Item{Video: item.Video}) + unseen) * number
 	seen := count(&d.segments, segmentOf(item))
-	return outlook{d, seen, predicted * (seen + segmentEvidence) / (predicted + segmentEvidence)}
+	return segmentDemand{d, seen, predicted * (seen + segmentPrior) / (predicted + segmentPrior)}
 }
 
 // of returns how many times one of the segment's items is needed per visit to any segment.
-func (o outlook) of(item content.Item) float64 {
+func (o segmentDemand) of(item content.Item) float64 {
 	places := float64(o.catalogue.Rows * o.catalogue.Columns * len(o.catalogue.Levels))
 	visits := max(o.visits, 1)
 	perVisit := max(o.uses, 1) / visits / places
 	if o.blind {
 		return o.expected / visits * perVisit
 	}
-	perVisit *= places * (count(&o.places, placeIn(item)) + placeEvidence) / (o.uses + places*placeEvidence)
-	return o.expected / visits * perVisit * (count(&o.items, item) + itemEvidence) / (o.seen*perVisit + itemEvidence)
+	perVisit *= places * (count(&o.places, placeIn(item)) + placePrior) / (o.uses + places*placePrior)
+	return o.expected / visits * perVisit * (count(&o.items, item) + itemPrior) / (o.seen*perVisit + itemPrior)
 }

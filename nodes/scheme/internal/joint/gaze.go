@@ -18,27 +18,27 @@ type viewer struct {
 	anchor, latest content.Item
 	since          time.Duration
 	used           []content.Item
-	// habit is that of this visit's anchor. earlier is that of the visit before, if this one is to the next segment.
-	habit, earlier *habit
-	earlierColumn  int
+	// gazePattern is that of this visit's anchor. earlier is that of the visit before, if this one is to the next segment.
+	gazePattern, earlier *gazePattern
+	earlierColumn        int
 }
 
-// habit is what viewers went on to need after they had looked at some row and level. Columns count from the anchor's,
+// gazePattern is what viewers went on to need after they had looked at some row and level. Columns count from the anchor's,
 // so that what is learned in one direction holds for all.
-type habit struct {
-	same, next needs
+type gazePattern struct {
+	same, next histogram
 }
 
-// needs counts the places that were needed in some number of visits.
-type needs struct {
+// histogram counts the places that were needed in some number of visits.
+type histogram struct {
 	visits float64
 	counts map[content.Item]float64
 	// likely is brought up to date when the visits have grown by an eighth. The likeliest comes first.
-	likely   []guess
+	likely   []prediction
 	listedAt float64
 }
 
-type guess struct {
+type prediction struct {
 	item   content.Item
 	chance float64
 }
@@ -46,28 +46,28 @@ type guess struct {
 // gaze learns where viewers look next.
 type gaze struct {
 	catalogue content.Catalogue
-	habits    map[content.Item]*habit
+	patterns  map[content.Item]*gazePattern
 }
 
-func (g *gaze) habitAt(anchor content.Item) *habit {
+func (g *gaze) patternAt(anchor content.Item) *gazePattern {
 	key := content.Item{Row: anchor.Row, Level: anchor.Level}
-	if g.habits[key] == nil {
-		g.habits[key] = &habit{needs{counts: map[content.Item]float64{}}, needs{counts: map[content.Item]float64{}}}
+	if g.patterns[key] == nil {
+		g.patterns[key] = &gazePattern{histogram{counts: map[content.Item]float64{}}, histogram{counts: map[content.Item]float64{}}}
 	}
-	return g.habits[key]
+	return g.patterns[key]
 }
 
 // begin starts a visit.
 func (g *gaze) begin(v *viewer, anchor content.Item, now time.Duration) {
 	before := *v
-	*v = viewer{anchor: anchor, latest: anchor, since: now, used: v.used[:0], habit: g.habitAt(anchor)}
-	v.habit.same.visits++
-	if before.habit == nil || before.anchor.Segment+1 == g.catalogue.Segments {
+	*v = viewer{anchor: anchor, latest: anchor, since: now, used: v.used[:0], gazePattern: g.patternAt(anchor)}
+	v.gazePattern.same.visits++
+	if before.gazePattern == nil || before.anchor.Segment+1 == g.catalogue.Segments {
 		return
 	}
-	before.habit.next.visits++
+	before.gazePattern.next.visits++
 	if anchor.Video == before.anchor.Video && anchor.Segment == before.anchor.Segment+1 {
-		v.earlier, v.earlierColumn = before.habit, before.anchor.Column
+		v.earlier, v.earlierColumn = before.gazePattern, before.anchor.Column
 	}
 }
 
@@ -77,7 +77,7 @@ func (g *gaze) note(v *viewer, item content.Item) bool {
 		return false
 	}
 	v.used = append(v.used, item)
-	v.habit.same.counts[g.turn(placeIn(item), -v.anchor.Column)]++
+	v.gazePattern.same.counts[g.turn(placeIn(item), -v.anchor.Column)]++
 	if v.earlier != nil {
 		v.earlier.next.counts[g.turn(placeIn(item), -v.earlierColumn)]++
 	}
@@ -90,13 +90,13 @@ func (g *gaze) turn(item content.Item, columns int) content.Item {
 }
 
 // forecast yields what a viewer who looks at an item is likely to need in its segment, and then in the next.
-func (g *gaze) forecast(anchor content.Item, yield func(guess)) {
-	habit := g.habitAt(anchor)
-	for ahead, n := range []*needs{&habit.same, &habit.next} {
+func (g *gaze) forecast(anchor content.Item, yield func(prediction)) {
+	gazePattern := g.patternAt(anchor)
+	for ahead, n := range []*histogram{&gazePattern.same, &gazePattern.next} {
 		if anchor.Segment+ahead == g.catalogue.Segments {
 			return
 		}
-		for _, likely := range n.list() {
+		for _, likely := range n.predictions() {
 			likely.item.Video, likely.item.Segment = anchor.Video, anchor.Segment+ahead
 			likely.item = g.turn(likely.item, anchor.Column)
 			yield(likely)
@@ -104,19 +104,19 @@ func (g *gaze) forecast(anchor content.Item, yield func(guess)) {
 	}
 }
 
-func (n *needs) list() []guess {
+func (n *histogram) predictions() []prediction {
 	const forgetAt = 4096
 	if n.visits < n.listedAt*9/8 {
 		return n.likely
 	}
 	n.likely = n.likely[:0]
 	for place, count := range n.counts {
-		// One sighting is not yet a habit.
+		// One sighting is not yet a pattern.
 		if chance := min(1, (count-1)/(n.visits+1)); chance >= leastChance {
-			n.likely = append(n.likely, guess{place, chance})
+			n.likely = append(n.likely, prediction{place, chance})
 		}
 	}
-	slices.SortFunc(n.likely, func(a, b guess) int { return cmp.Or(cmp.Compare(b.chance, a.chance), a.item.Compare(b.item)) })
+	slices.SortFunc(n.likely, func(a, b prediction) int { return cmp.Or(cmp.Compare(b.chance, a.chance), a.item.Compare(b.item)) })
 	if n.visits > forgetAt {
 		n.visits /= 2
 		for place := range n.counts {

@@ -64,7 +64,7 @@ func (j *joint) Agent(known *scheme.Knowledge) scheme.Agent {
 }
 
 func (j *joint) Report() (map[string]float64, []string) {
-	t := j.controller.tally
+	t := j.controller.counters
 	return map[string]float64{
 		"prefetched_from_origin": float64(t.fromOrigin), "prefetched_from_caches": float64(t.fromCaches), "shed": float64(t.shed),
 	}, nil

@@ -10,7 +10,7 @@ import (
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
-	"github.com/vremu/vremu/nodes/scheme/internal/schemetest"
+	"github.com/vremu/vremu/nodes/scheme/schemetest"
 )
 
 func (r *rig) wantHeld(want ...content.Item) {
@@ -21,7 +21,7 @@ func (r *rig) wantHeld(want ...content.Item) {
 }
 
 func TestItKeepsWhatSavesMostPerByte(t *testing.T) {
-	setup := setupOf(catalogueOf(content.Ladder, 3, 1, 1, 1), 0, 2, 0)
+	setup := schemetest.Setup(catalogueOf(content.Ladder, 3, 1, 1, 1), 0, 2, 0)
 	setup.SizeOf = func(item content.Item) unit.Size { return []unit.Size{2000, 1000, 1000}[item.Video] }
 	for _, test := range []struct {
 		round []int
@@ -39,7 +39,7 @@ func TestItKeepsWhatSavesMostPerByte(t *testing.T) {
 }
 
 func TestItFollowsAChangeOfTaste(t *testing.T) {
-	r := newRig(t, setupOf(catalogueOf(content.Ladder, 2, 1, 1, 1), 0, 1, 0))
+	r := newRig(t, schemetest.Setup(catalogueOf(content.Ladder, 2, 1, 1, 1), 0, 1, 0))
 	for range 20000 {
 		r.serve(own, content.Item{})
 	}
@@ -51,14 +51,14 @@ func TestItFollowsAChangeOfTaste(t *testing.T) {
 
 func TestItKeepsWhatOthersCanBeMadeFrom(t *testing.T) {
 	t.Run("the top rung, which is asked for least", func(t *testing.T) {
-		r := newRig(t, setupOf(catalogueOf(content.Ladder, 1, 1, 1, 3), 0, 1, 0))
+		r := newRig(t, schemetest.Setup(catalogueOf(content.Ladder, 1, 1, 1, 3), 0, 1, 0))
 		for _, level := range slices.Repeat([]int{2, 1, 2, 1, 0}, 40) {
 			r.serve(own, content.Item{Level: level})
 		}
 		r.wantHeld(content.Item{})
 	})
 	t.Run("every other view", func(t *testing.T) {
-		r := newRig(t, setupOf(catalogueOf(content.Views, 1, 1, 5, 1), 0, 3, 0))
+		r := newRig(t, schemetest.Setup(catalogueOf(content.Views, 1, 1, 5, 1), 0, 3, 0))
 		for _, column := range slices.Repeat([]int{1, 3, 2, 0, 4}, 40) {
 			r.serve(own, content.Item{Column: column})
 		}
@@ -68,7 +68,7 @@ func TestItKeepsWhatOthersCanBeMadeFrom(t *testing.T) {
 
 func TestCellsShareOutWhatOneCannotHold(t *testing.T) {
 	for lever, want := range map[lever]bool{nothing: false, cooperation: true} {
-		setup := setupOf(catalogueOf(content.Ladder, 2, 1, 1, 1), 0, 1, 1)
+		setup := schemetest.Setup(catalogueOf(content.Ladder, 2, 1, 1, 1), 0, 1, 1)
 		setup.Settings = map[string]string{"without": string(lever)}
 		r := newRig(t, setup)
 		for _, video := range slices.Repeat([]int{0, 0, 0, 1}, 50) {
@@ -81,8 +81,8 @@ func TestCellsShareOutWhatOneCannotHold(t *testing.T) {
 	}
 }
 
-func TestACopysWorthIsItsDemandTimesTheWaitThatItSaves(t *testing.T) {
-	setup := setupOf(catalogueOf(content.Ladder, 1, 1, 1, 1), 0, 1, 0)
+func TestACopysUtilityIsItsDemandTimesTheWaitThatItSaves(t *testing.T) {
+	setup := schemetest.Setup(catalogueOf(content.Ladder, 1, 1, 1, 1), 0, 1, 0)
 	setup.Network.Cells, setup.Settings = []scheme.NodeID{own}, map[string]string{"miss_weight": "3"}
 	setup.Network.Nodes[peer].Role = scheme.Cell
 	built, err := Joint().New(setup)
@@ -94,27 +94,23 @@ func TestACopysWorthIsItsDemandTimesTheWaitThatItSaves(t *testing.T) {
 		c.Served(scheme.Request{UE: ue, Cell: own, Time: time.Duration(i) * time.Second})
 	}
 	// Every visit needs it, and a miss takes a round trip of 2 × (1 + 50) ms, three times over.
-	if got := c.savingOf(c.stock.at(own, content.Item{})); math.Abs(got.seconds-0.306) > 0.001 || math.Abs(got.misses-1) > 0.001 {
+	if got := c.savingOf(c.mirror.at(own, content.Item{})); math.Abs(got.seconds-0.306) > 0.001 || math.Abs(got.misses-1) > 0.001 {
 		t.Errorf("it saves %+v", got)
 	}
 }
 
 // Offers come late, out of order, twice or never, and requests are planned again with nodes out of reach.
-func TestTheStockEndsUpAsTheCachesAre(t *testing.T) {
+func TestTheMirrorEndsUpAsTheCachesAre(t *testing.T) {
 	for seed := range uint64(30) {
 		catalogue := []content.Catalogue{
 			catalogueOf(content.Views, 3, 2, 6, 1), catalogueOf(content.Ladder, 6, 2, 1, 3), catalogueOf(content.Tiles, 3, 2, 4, 1),
 		}[seed%3]
-		setup := setupOf(catalogue, 6, 5, 4)
+		setup := schemetest.Setup(catalogue, 6, 5, 4)
 		setup.SizeOf = func(item content.Item) unit.Size { return unit.Size(300 + 250*((item.Video+item.Column+item.Level)%5)) }
 		r, source := newRig(t, setup), random.Stream(seed, "faults")
 		var underWay []scheme.Step
 		for _, request := range schemetest.Requests(catalogue, seed, 400) {
 			r.now += time.Duration(source.IntN(400)) * ms
-			if catalogue.Kind == content.Tiles {
-				request.Tiles = []content.Item{request.Item}
-				request.Item.Column = 0
-			}
 			underWay = append(underWay, kept(r.plan(request))...)
 			if source.IntN(4) == 0 {
 				underWay = append(underWay, kept(r.plan(request, scheme.Failure{Node: own + peer - request.Cell, Unreachable: true}))...)
@@ -127,21 +123,22 @@ func TestTheStockEndsUpAsTheCachesAre(t *testing.T) {
 				underWay = slices.Delete(underWay, at, at+1)
 			}
 		}
-		r.stock.expire(r.now + time.Hour)
+		r.mirror.expire(r.now + time.Hour)
 		evictions := 0
 		for _, node := range []scheme.NodeID{core, own, peer} {
-			shelf, held := r.stock.shelves[node], r.stations[node].Contents()
+			state, held := r.mirror.caches[node], r.stations[node].Contents()
 			var listed []content.Item
-			for _, shelved := range shelf.all {
-				listed = append(listed, shelved.item)
+			for _, evictable := range state.all {
+				listed = append(listed, evictable.item)
 			}
 			slices.SortFunc(listed, content.Item.Compare)
-			if evictions += held.Evictions; !slices.Equal(listed, held.Items) || shelf.free != setup.Network.Nodes[node].Cache-held.Size {
-				t.Fatalf("seed %d: node %d holds %+v, but the stock has %v and %d B free", seed, node, held, listed, shelf.free)
+			evictions += held.Evictions
+			if !slices.Equal(listed, held.Items) || state.free != setup.Network.Nodes[node].Cache-held.Size {
+				t.Fatalf("seed %d: node %d holds %+v, but the mirror has %v and %d B free", seed, node, held, listed, state.free)
 			}
 		}
-		if evictions == 0 || len(r.stock.leaving) > 0 {
-			t.Fatalf("seed %d: %d evictions, and %v are still to go", seed, evictions, r.stock.leaving)
+		if evictions == 0 || len(r.mirror.evicting) > 0 {
+			t.Fatalf("seed %d: %d evictions, and %v are still to go", seed, evictions, r.mirror.evicting)
 		}
 	}
 }

@@ -14,8 +14,8 @@ const (
 	trustedFor = 10 * time.Second
 )
 
-// links estimates the wait for a fetch: the configured time, plus what was measured above it or else the bytes that
-// have been planned onto the path and are not through yet.
+// links estimates the wait for a fetch as round trip + size ÷ rate + max(excess, backlog). The excess is what recent
+// fetches took beyond the first two terms, and the backlog the time to send what has been planned onto the path.
 type links struct {
 	network *scheme.Network
 	now     time.Duration
@@ -44,7 +44,8 @@ func (l *links) between(node, holder scheme.NodeID) *link {
 	}
 	found := &l.into[node][holder]
 	if !found.known {
-		if found.known = true; node != holder {
+		found.known = true
+		if node != holder {
 			found.trip, found.rate = l.network.FetchTime(node, holder, 0), l.network.Path(holder, node).Rate
 		}
 	}

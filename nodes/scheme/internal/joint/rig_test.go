@@ -4,10 +4,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
-	"github.com/vremu/vremu/nodes/scheme/internal/schemetest"
+	"github.com/vremu/vremu/nodes/scheme/schemetest"
 	"github.com/vremu/vremu/nodes/station"
 )
 
@@ -21,19 +20,6 @@ func catalogueOf(kind content.Kind, videos, segments, columns, levels int) conte
 	return content.Catalogue{
 		Kind: kind, Videos: videos, Segments: segments, Rows: 1, Columns: columns, Levels: make([]content.Resolution, levels),
 	}
-}
-
-// setupOf gives items of 1 kB, caches with room for so many, and jobs of 5 ms.
-func setupOf(catalogue content.Catalogue, atCore, atOwn, atPeer int) scheme.Setup {
-	setup := schemetest.Setup(catalogue, atCore, atOwn, atPeer)
-	for i := range setup.Network.Nodes {
-		setup.Network.Nodes[i].Speed = 1
-	}
-	setup.Cost = func(scheme.Step) time.Duration { return 5 * ms }
-	setup.GainOf = func(content.Item) float64 { return 1 }
-	setup.PartSize = func(content.Pose, []content.Item) unit.Size { return unit.KB }
-	setup.SegmentDuration, setup.Budget = time.Second, 20*ms
-	return setup
 }
 
 // rig is the scheme on real stations, with no engine.

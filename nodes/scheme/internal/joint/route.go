@@ -28,21 +28,23 @@ func (r *router) begin(request scheme.Request) {
 	}
 }
 
-// way is a step, and the wait that it is expected to add to that of an item which lies ready at the cell.
-type way struct {
+// route is a step, and the wait that it is expected to add to that of an item which lies ready at the cell.
+type route struct {
 	step  scheme.Step
 	delay time.Duration
 }
 
-// choice keeps the quickest way that it is shown. Among equals the first wins.
-type choice struct {
-	way
+// bestRoute keeps the quickest way that it is shown. Among equals the first wins.
+type bestRoute struct {
+	route
 	found bool
 }
 
-func (c *choice) beatenBy(delay time.Duration) bool { return !c.found || delay < c.delay }
+func (c *bestRoute) beatenBy(delay time.Duration) bool { return !c.found || delay < c.delay }
 
-func (c *choice) take(step scheme.Step, delay time.Duration) { *c = choice{way{step, delay}, true} }
+func (c *bestRoute) take(step scheme.Step, delay time.Duration) {
+	*c = bestRoute{route{step, delay}, true}
+}
 
 // nearest returns the holder that node can fetch an item from soonest.
 func (r *router) nearest(node scheme.NodeID, item content.Item) (holder scheme.NodeID, delay time.Duration, found bool) {
@@ -65,8 +67,8 @@ func (r *router) nearest(node scheme.NodeID, item content.Item) (holder scheme.N
 	return holder, delay, true
 }
 
-// descent is the wait for bytes to go from a node to the cell. The core's come with its answer, so need no round trip.
-func (r *router) descent(cell, from scheme.NodeID, size unit.Size) time.Duration {
+// delayToCell is the wait for bytes to go from a node to the cell. The core's come with its answer, so need no round trip.
+func (r *router) delayToCell(cell, from scheme.NodeID, size unit.Size) time.Duration {
 	delay := r.links.delay(cell, from, size)
 	if from == r.Network.Core && from == r.known.Self() {
 		delay -= r.links.idle(cell, from, 0)
@@ -75,17 +77,17 @@ func (r *router) descent(cell, from scheme.NodeID, size unit.Size) time.Duration
 }
 
 // direct returns the quickest way to have a cached item at the cell.
-func (r *router) direct(cell scheme.NodeID, item content.Item) (way, bool) {
+func (r *router) direct(cell scheme.NodeID, item content.Item) (route, bool) {
 	holder, delay, found := r.nearest(cell, item)
 	if core := r.Network.Core; found && holder != cell && r.known.Holds(core, item) {
-		if fromCore := r.descent(cell, core, r.SizeOf(item)); fromCore <= delay {
+		if fromCore := r.delayToCell(cell, core, r.SizeOf(item)); fromCore <= delay {
 			holder, delay = core, fromCore
 		}
 	}
 	if !found {
-		return way{}, false
+		return route{}, false
 	}
-	return way{scheme.Read(holder, item).To(cell), delay}, true
+	return route{scheme.Read(holder, item).To(cell), delay}, true
 }
 
 // job returns the time that a step takes, and how much of that is the queue. A node's own reports give both, once it
@@ -103,8 +105,8 @@ func (r *router) job(step scheme.Step) (total, queued time.Duration, able bool) 
 	return total, queued, able
 }
 
-// makers returns the nodes whose load the router knows, among those on a request's way and a holder.
-func (r *router) makers(cell, holder scheme.NodeID) []scheme.NodeID {
+// computeSites returns the nodes whose load the router knows, among those on a request's way and a holder.
+func (r *router) computeSites(cell, holder scheme.NodeID) []scheme.NodeID {
 	switch core := r.Network.Core; {
 	case r.known.Self() != core:
 		return []scheme.NodeID{cell}
@@ -116,92 +118,59 @@ func (r *router) makers(cell, holder scheme.NodeID) []scheme.NodeID {
 }
 
 // derived returns the quickest way to make the item from cached ones. It ends at the cell or at the UE.
-func (r *router) derived(request scheme.Request, cell scheme.NodeID) (way, bool) {
-	var best choice
+func (r *router) derived(request scheme.Request, cell scheme.NodeID) (route, bool) {
+	var best bestRoute
 	switch {
 	case !r.uses(derivation):
-	case r.Catalogue.Kind == content.Ladder:
+	case r.Catalogue.Kind.Has(content.Transcoding):
 		for higher := range generic.RungsAbove(request.Item) {
 			for _, holder := range r.known.Holders(higher) {
 				r.transcode(&best, cell, request.Item, scheme.Read(holder, higher))
 			}
 		}
-	case r.Catalogue.Kind == content.Views:
+	case r.Catalogue.Kind.Has(content.Synthesis):
 		held := func(view content.Item) bool { return len(r.known.Holders(view)) > 0 }
-		if before, after, found := r.closestPair(request.Item, held); found {
+		if before, after, found := generic.ClosestPair(r.axes, request.Item, r.reach, held); found {
 			r.synthesise(&best, request, cell, before, after)
 		}
 	}
-	return best.way, best.found
+	return best.route, best.found
 }
 
-func (r *router) transcode(best *choice, cell scheme.NodeID, rung content.Item, higher scheme.Step) {
-	for _, maker := range r.makers(cell, higher.Node) {
-		step := scheme.Transcode(maker, rung, higher)
+func (r *router) transcode(best *bestRoute, cell scheme.NodeID, rung content.Item, higher scheme.Step) {
+	for _, site := range r.computeSites(cell, higher.Node) {
+		step := scheme.Transcode(site, rung, higher)
 		work, _, able := r.job(step)
-		delay := r.links.delay(maker, higher.Node, r.SizeOf(higher.Item)) + work + r.descent(cell, maker, r.SizeOf(rung))
+		delay := r.links.delay(site, higher.Node, r.SizeOf(higher.Item)) + work + r.delayToCell(cell, site, r.SizeOf(rung))
 		if able && best.beatenBy(delay) {
 			best.take(step.To(cell), delay)
 		}
 	}
 }
 
-func (r *router) synthesise(best *choice, request scheme.Request, cell scheme.NodeID, before, after content.Item) {
+func (r *router) synthesise(best *bestRoute, request scheme.Request, cell scheme.NodeID, before, after content.Item) {
 	view := request.Item
-	for _, maker := range append(r.makers(cell, cell), request.UE) {
-		if r.Network.Nodes[maker].Processors == 0 {
+	for _, site := range append(r.computeSites(cell, cell), request.UE) {
+		if r.Network.Nodes[site].Processors == 0 {
 			continue
 		}
-		gather, delay := maker, time.Duration(0)
-		if maker == request.UE { // the second view crosses the radio too
+		gather, delay := site, time.Duration(0)
+		if site == request.UE { // the second view crosses the radio too
 			gather, delay = cell, r.radioTime(request.UE, cell, r.SizeOf(view))
 		}
 		first, firstWait, _ := r.nearest(gather, before)
 		second, secondWait, _ := r.nearest(gather, after)
-		step := scheme.Synthesise(maker, view, scheme.Read(first, before), scheme.Read(second, after))
+		step := scheme.Synthesise(site, view, scheme.Read(first, before), scheme.Read(second, after))
 		work, _, able := r.job(step)
-		if delay += max(firstWait, secondWait) + work + r.descent(cell, gather, r.SizeOf(view)); !able || !best.beatenBy(delay) {
+		delay += max(firstWait, secondWait) + work + r.delayToCell(cell, gather, r.SizeOf(view))
+		if !able || !best.beatenBy(delay) {
 			continue
 		}
-		if maker == request.UE {
+		if site == request.UE {
 			step.Inputs[0], step.Inputs[1] = step.Inputs[0].To(cell), step.Inputs[1].To(cell)
 		} else {
 			step = step.To(cell)
 		}
 		best.take(step, delay)
 	}
-}
-
-// closestPair returns the two held views, within the range, that give the best picture of the one between them.
-func (j *joint) closestPair(view content.Item, held func(content.Item) bool) (before, after content.Item, found bool) {
-	limit := j.reach
-	for _, axis := range j.axes {
-		reach := axis.Reach(limit)
-		back, steps := closest(view, axis, -1, reach-1, held)
-		if steps == 0 {
-			continue
-		}
-		if on, more := closest(view, axis, 1, reach-steps, held); more > 0 {
-			before, after, found, limit = back, on, true, steps+more-1
-		}
-	}
-	return before, after, found
-}
-
-// closest returns the first held view in one direction, and the steps to it: 0 if there is none within the limit.
-func closest(view content.Item, axis generic.Axis, direction, limit int, held func(content.Item) bool) (content.Item, int) {
-	for steps := 1; steps <= limit; steps++ {
-		if other, exists := axis.Move(view, direction*steps); exists && held(other) {
-			return other, steps
-		}
-	}
-	return view, 0
-}
-
-func reads(holder scheme.NodeID, items []content.Item) []scheme.Step {
-	steps := make([]scheme.Step, len(items))
-	for i, item := range items {
-		steps[i] = scheme.Read(holder, item)
-	}
-	return steps
 }

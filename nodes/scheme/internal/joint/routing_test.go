@@ -7,14 +7,14 @@ import (
 
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
-	"github.com/vremu/vremu/nodes/scheme/internal/schemetest"
+	"github.com/vremu/vremu/nodes/scheme/schemetest"
 )
 
 func TestASlowLinkIsAvoidedAndLaterTriedAgain(t *testing.T) {
 	const direct, around = "cell < peer:0.0.1", "cell < core transcode(core:0.0.0)"
 	high, low := content.Item{}, content.Item{Level: 1}
 	for lever, whenSlow := range map[lever]string{nothing: around, measurement: direct} {
-		setup := setupOf(catalogueOf(content.Ladder, 1, 1, 1, 2), 1, 0, 1)
+		setup := schemetest.Setup(catalogueOf(content.Ladder, 1, 1, 1, 2), 1, 0, 1)
 		setup.Network.Nodes[own].Processors, setup.Settings = 0, map[string]string{"without": string(lever)}
 		r := newRig(t, setup)
 		r.hold(core, high)
@@ -28,7 +28,7 @@ func TestASlowLinkIsAvoidedAndLaterTriedAgain(t *testing.T) {
 }
 
 func TestAJobGoesToTheShortestQueue(t *testing.T) {
-	setup := setupOf(catalogueOf(content.Views, 1, 1, 3, 1), 2, 0, 0)
+	setup := schemetest.Setup(catalogueOf(content.Views, 1, 1, 3, 1), 2, 0, 0)
 	setup.Network.Nodes[ue].Processors = 0
 	r := newRig(t, setup)
 	r.hold(core, content.Item{}, content.Item{Column: 2})
@@ -50,7 +50,7 @@ func TestAJobGoesToTheShortestQueue(t *testing.T) {
 // The viewer turns one column to the right at each segment, and no video is watched twice.
 func TestItPrefetchesWhereViewersGoNext(t *testing.T) {
 	for lever, want := range map[lever]int{nothing: 1, gazing: 4, prefetching: 4} {
-		setup := setupOf(catalogueOf(content.Views, 100, 4, 16, 1), 0, 8, 0)
+		setup := schemetest.Setup(catalogueOf(content.Views, 100, 4, 16, 1), 0, 8, 0)
 		setup.Settings = map[string]string{"without": string(lever)}
 		setup.Network.Nodes[core].Processors, setup.Network.Nodes[own].Processors, setup.Network.Nodes[ue].Processors = 0, 0, 0
 		r := newRig(t, setup)
@@ -69,19 +69,20 @@ func TestItPrefetchesWhereViewersGoNext(t *testing.T) {
 		if lever != nothing {
 			continue
 		}
-		before := r.tally
+		before := r.counters
 		for range smoothing {
 			r.stations[core].Fetched(new(scheme.Read(origin, content.Item{})), time.Second, true)
 		}
-		if r.serve(own, content.Item{Video: 7}); r.tally != before {
-			t.Errorf("it prefetched over a congested backhaul: %+v, after %+v", r.tally, before)
+		r.serve(own, content.Item{Video: 7})
+		if r.counters != before {
+			t.Errorf("it prefetched over a congested backhaul: %+v, after %+v", r.counters, before)
 		}
 	}
 }
 
 // With its headers a layer takes 99.2 ms at 100 kbit/s, so that a cell is full after 11.
 func TestLayersFillEveryCellsAirAndTheRestAreShed(t *testing.T) {
-	setup := setupOf(catalogueOf(content.Tiles, 1, 1, 40, 2), 0, 0, 0)
+	setup := schemetest.Setup(catalogueOf(content.Tiles, 1, 1, 40, 2), 0, 0, 0)
 	setup.Radio = map[scheme.NodeID][]scheme.Bearer{ue: {{Cell: own, Down: 100_000}, {Cell: peer, Down: 100_000}}}
 	r := newRig(t, setup)
 	var through []scheme.NodeID
@@ -106,7 +107,7 @@ func TestLayersFillEveryCellsAirAndTheRestAreShed(t *testing.T) {
 }
 
 func TestAViewportIsRenderedWhereItIsReadySoonest(t *testing.T) {
-	setup := setupOf(catalogueOf(content.Tiles, 1, 1, 2, 1), 0, 2, 2)
+	setup := schemetest.Setup(catalogueOf(content.Tiles, 1, 1, 2, 1), 0, 2, 2)
 	setup.Network.Nodes[ue].Speed = 0.01
 	r := newRig(t, setup)
 	tiles := []content.Item{{}, {Column: 1}}

@@ -10,41 +10,42 @@ import (
 // view that completes a pair. It does so if keeping that item saves more, in as many visits as have been counted, than
 // the viewer loses now.
 func (c *controller) substitute(request scheme.Request, cell scheme.NodeID) (step scheme.Step, better bool) {
-	if !c.prices.canMake {
+	if !c.latencies.canDerive {
 		return step, false
 	}
 	wanted := request.Item
 	gain := func(item content.Item) (best float64) {
 		for _, node := range [...]scheme.NodeID{cell, c.Network.Core} {
-			if b, worthwhile := c.bidFor(node, item, 0); worthwhile {
-				best = max(best, b.profit)
+			if a, worthwhile := c.weighAdmission(node, item, 0); worthwhile {
+				best = max(best, a.profit)
 			}
 		}
-		return best*c.demand.visits - c.prices.origin.of(c.SizeOf(item))
+		return best*c.demand.visits - c.latencies.origin.of(c.SizeOf(item))
 	}
 	var other content.Item
 	var pair [2]content.Item
 	best, weighed := 0.0, false
 	consider := func(item content.Item) {
-		if len(c.stock.of(item)) > 0 {
+		if len(c.mirror.of(item)) > 0 {
 			return
 		}
 		var before, after content.Item
-		if c.Catalogue.Kind == content.Views {
+		if c.Catalogue.Kind.Has(content.Synthesis) {
+			usable := func(view content.Item) bool { return view == item || len(c.known.Holders(view)) > 0 }
 			var found bool
-			before, after, found = c.closestPair(wanted, func(view content.Item) bool { return view == item || len(c.known.Holders(view)) > 0 })
+			before, after, found = generic.ClosestPair(c.axes, wanted, c.reach, usable)
 			if !found {
 				return
 			}
 		}
 		if !weighed {
-			best, weighed = gain(wanted)+c.prices.making, true
+			best, weighed = gain(wanted)+c.latencies.computeTime, true
 		}
 		if its := gain(item); its > best {
 			best, other, pair, better = its, item, [2]content.Item{before, after}, true
 		}
 	}
-	if c.Catalogue.Kind == content.Views {
+	if c.Catalogue.Kind.Has(content.Synthesis) {
 		c.derivable(wanted, consider)
 	} else {
 		for higher := range generic.RungsAbove(wanted) {
@@ -55,8 +56,8 @@ func (c *controller) substitute(request scheme.Request, cell scheme.NodeID) (ste
 		return step, false
 	}
 	// The job is placed as if the cell had the item, and then given the step that brings it.
-	var made choice
-	if c.Catalogue.Kind == content.Views {
+	var made bestRoute
+	if c.Catalogue.Kind.Has(content.Synthesis) {
 		c.synthesise(&made, request, cell, pair[0], pair[1])
 	} else {
 		c.transcode(&made, cell, wanted, scheme.Read(cell, other))
@@ -70,7 +71,8 @@ func (c *controller) substitute(request scheme.Request, cell scheme.NodeID) (ste
 		if input.Item != other {
 			continue
 		}
-		if job.Inputs[i] = c.bringFromOrigin(cell, other, 0); job.Node == c.Network.Core && !job.Inputs[i].Keep {
+		job.Inputs[i] = c.bringFromOrigin(cell, other, 0)
+		if job.Node == c.Network.Core && !job.Inputs[i].Keep {
 			job.Inputs[i] = job.Inputs[i].Inputs[0]
 		}
 	}

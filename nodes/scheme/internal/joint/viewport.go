@@ -7,6 +7,7 @@ import (
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/scheme/internal/generic"
 )
 
 // rendering is one way to make a viewport. queued is the part of its delay that is spent waiting for a processor.
@@ -27,7 +28,8 @@ func (r *router) renderWhole(request scheme.Request, tiles []scheme.Step, wait t
 
 	step.Node = request.Cell
 	atCell, queued, able := r.job(step)
-	if atCell += r.radioTime(request.UE, request.Cell, r.PartSize(request.Pose, request.Tiles)); able && atCell <= atUE {
+	atCell += r.radioTime(request.UE, request.Cell, r.PartSize(request.Pose, request.Tiles))
+	if able && atCell <= atUE {
 		return rendering{[]scheme.Step{step}, wait + atCell, queued}
 	}
 	if !able {
@@ -50,16 +52,16 @@ func (r *router) renderElsewhere(request scheme.Request) (best rendering, found 
 	if len(holders) == 0 {
 		return best, false
 	}
-	step, maker := scheme.Render(request.Cell, request, reads(request.Cell, request.Tiles)...), request.Cell
+	step, site := scheme.Render(request.Cell, request, generic.Reads(request.Cell, request.Tiles)...), request.Cell
 	first, _ := slices.BinarySearch(holders, request.Cell)
 	for i := range holders {
 		step.Node = holders[(first+i)%len(holders)]
 		work, _, able := r.job(step)
-		if delay := work + r.descent(request.Cell, step.Node, size); able && step.Node != request.Cell && (!found || delay < best.delay) {
-			maker, best.delay, found = step.Node, delay, true
+		if delay := work + r.delayToCell(request.Cell, step.Node, size); able && step.Node != request.Cell && (!found || delay < best.delay) {
+			site, best.delay, found = step.Node, delay, true
 		}
 	}
-	best.parts = []scheme.Step{scheme.Render(maker, request, reads(maker, request.Tiles)...).To(request.Cell)}
+	best.parts = []scheme.Step{scheme.Render(site, request, generic.Reads(site, request.Tiles)...).To(request.Cell)}
 	best.delay += r.radioTime(request.UE, request.Cell, size)
 	return best, found
 }
@@ -68,9 +70,9 @@ func (r *router) renderElsewhere(request scheme.Request) (best rendering, found 
 func (c *controller) planViewport(request scheme.Request) []scheme.Step {
 	tiles, wait := make([]scheme.Step, len(request.Tiles)), time.Duration(0)
 	for i, tile := range request.Tiles {
-		holder, delay, found := c.nearest(request.Cell, tile)
-		if tiles[i], wait = scheme.Read(holder, tile).To(request.Cell), max(wait, delay); !found {
-			tiles[i] = scheme.Step{}
+		if holder, delay, found := c.nearest(request.Cell, tile); found {
+			tiles[i] = scheme.Read(holder, tile).To(request.Cell)
+			wait = max(wait, delay)
 		}
 	}
 	if !slices.ContainsFunc(tiles, func(step scheme.Step) bool { return step.Op == "" }) {

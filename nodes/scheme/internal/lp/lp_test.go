@@ -47,8 +47,8 @@ func TestMixedProgram(t *testing.T) {
 	testenv.Tool(t, "cbc")
 	var program Program
 	unused, x, n := program.Continuous(0, 7, 7), program.Continuous(1, math.Inf(-1), math.Inf(1)), program.Integer(1, -5, 5)
-	program.Equal(-1, x.Times(1), x.Times(2))
-	program.AtLeast(-2.5, n.Times(1))
+	equal(&program, -1, x.Times(1), x.Times(2))
+	program.AtMost(2.5, n.Times(-1))
 	program.AtMost(0)
 	got, err := program.Solve(t.Context(), Options{})
 	if err != nil || got.Values[unused] != 7 || math.Abs(got.Values[x]+1.0/3) > 1e-12 || got.Values[n] != -2 {
@@ -59,8 +59,8 @@ func TestMixedProgram(t *testing.T) {
 func TestProgramsWithoutAnAnswer(t *testing.T) {
 	testenv.Tool(t, "cbc")
 	var odd, crossed, open, plain Program
-	odd.Equal(1, odd.Integer(1, 0, 9).Times(2))
-	crossed.AtLeast(2, crossed.Continuous(1, 0, 1).Times(1))
+	equal(&odd, 1, odd.Integer(1, 0, 9).Times(2))
+	crossed.AtMost(-2, crossed.Continuous(1, 0, 1).Times(-1))
 	open.Continuous(-1, 0, math.Inf(1))
 	plain.Binary(1)
 	for program, want := range map[*Program]error{&odd: ErrInfeasible, &crossed: ErrInfeasible, &open: ErrUnbounded} {
@@ -90,7 +90,7 @@ func TestAStoppedSolveProvesNoMoreThanIsTrue(t *testing.T) {
 			terms = append(terms, v.Times(float64(source.IntN(100))))
 			sum += terms[v+1].Coefficient * float64(v%2)
 		}
-		program.Equal(sum, terms...)
+		equal(&program, sum, terms...)
 	}
 	for _, limits := range [][2]time.Duration{{300 * time.Millisecond, time.Hour}, {time.Hour, 300 * time.Millisecond}, {time.Hour, 0}} {
 		ctx, cancel := context.WithTimeout(t.Context(), limits[1])
@@ -104,4 +104,13 @@ func TestAStoppedSolveProvesNoMoreThanIsTrue(t *testing.T) {
 	if left, err := os.ReadDir(folder); err != nil || len(left) > 0 {
 		t.Errorf("left behind: %v, %v", left, err)
 	}
+}
+
+func equal(program *Program, value float64, terms ...Term) {
+	program.AtMost(value, terms...)
+	negated := make([]Term, len(terms))
+	for i, term := range terms {
+		negated[i] = term.Variable.Times(-term.Coefficient)
+	}
+	program.AtMost(-value, negated...)
 }

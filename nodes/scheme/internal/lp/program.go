@@ -36,9 +36,8 @@ type variable struct {
 }
 
 type constraint struct {
-	terms    []Term // by variable, each once
-	relation string
-	limit    float64
+	terms []Term // by variable, each once
+	limit float64
 }
 
 // Binary adds a variable that is 0 or 1, with its coefficient in the objective.
@@ -57,19 +56,11 @@ func (p *Program) Continuous(objective, lowest, highest float64) Variable {
 	return Variable(len(p.variables) - 1)
 }
 
-// AtMost requires the sum of the terms to be no more than limit.
-func (p *Program) AtMost(limit float64, terms ...Term) { p.constrain(terms, "<=", limit) }
-
-// AtLeast requires the sum of the terms to be no less than limit.
-func (p *Program) AtLeast(limit float64, terms ...Term) { p.constrain(terms, ">=", limit) }
-
-// Equal requires the sum of the terms to be value.
-func (p *Program) Equal(value float64, terms ...Term) { p.constrain(terms, "=", value) }
-
 // Size returns the numbers of variables and constraints.
 func (p *Program) Size() (variables, constraints int) { return len(p.variables), len(p.constraints) }
 
-func (p *Program) constrain(terms []Term, relation string, limit float64) {
+// AtMost requires the sum of the terms to be no more than limit.
+func (p *Program) AtMost(limit float64, terms ...Term) {
 	sorted := slices.Clone(terms)
 	slices.SortStableFunc(sorted, func(a, b Term) int { return cmp.Compare(a.Variable, b.Variable) })
 	merged := sorted[:0]
@@ -80,7 +71,7 @@ func (p *Program) constrain(terms []Term, relation string, limit float64) {
 			merged = append(merged, term)
 		}
 	}
-	p.constraints = append(p.constraints, constraint{terms: merged, relation: relation, limit: limit})
+	p.constraints = append(p.constraints, constraint{terms: merged, limit: limit})
 }
 
 func (c constraint) holds(values []float64) bool {
@@ -89,8 +80,7 @@ func (c constraint) holds(values []float64) bool {
 		sum += term.Coefficient * values[term.Variable]
 		magnitude += math.Abs(term.Coefficient * values[term.Variable])
 	}
-	slack := 1e-6 * magnitude
-	return (c.relation == ">=" || sum <= c.limit+slack) && (c.relation == "<=" || sum >= c.limit-slack)
+	return sum <= c.limit+1e-6*magnitude
 }
 
 func (p *Program) validate() error {
@@ -148,7 +138,7 @@ func (p *Program) write(file io.WriteCloser, relax bool) error {
 		for _, term := range c.terms {
 			put(" %+g x%d\n", term.Coefficient, term.Variable)
 		}
-		put(" %s %g\n", c.relation, c.limit)
+		put(" <= %g\n", c.limit)
 	}
 	const infinity = 1e30 // CBC's
 	put("Bounds\n")

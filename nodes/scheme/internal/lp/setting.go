@@ -8,12 +8,13 @@ import (
 	"github.com/vremu/vremu/nodes/scheme"
 )
 
-// TimeLimit is the setting of a scheme that solves programs.
-var TimeLimit = scheme.NewSetting("time_limit", "how long CBC may take for a program", "20s",
-	func(text string) (time.Duration, error) {
+// TimeLimit returns the setting of a scheme that solves programs.
+func TimeLimit(summary string) scheme.Setting[time.Duration] {
+	return scheme.NewSetting("time_limit", summary, "20s", func(text string) (time.Duration, error) {
 		limit, err := unit.ParseDuration(text)
 		if err == nil && limit <= 0 {
 			err = errors.New("the limit must be above 0")
 		}
 		return limit, err
 	})
+}

@@ -16,10 +16,10 @@ const unclaimed = time.Second
 type batches struct {
 	slot    time.Duration
 	route   func(scheme.Request) scheme.Plan
-	waiting []*waiter // oldest first
+	waiting []*pendingRequest // oldest first
 }
 
-type waiter struct {
+type pendingRequest struct {
 	scheme.Request
 	due  time.Duration
 	plan scheme.Plan
@@ -30,19 +30,19 @@ func (b *batches) plan(request scheme.Request) scheme.Plan {
 	for len(b.waiting) > 0 && b.waiting[0].due+unclaimed < now {
 		b.waiting = b.waiting[1:]
 	}
-	at := slices.IndexFunc(b.waiting, func(w *waiter) bool {
+	at := slices.IndexFunc(b.waiting, func(w *pendingRequest) bool {
 		return w.due <= now && w.UE == request.UE && w.Cell == request.Cell && w.Pose == request.Pose &&
 			slices.Equal(w.Tiles, request.Tiles)
 	})
 	if at < 0 {
 		wait := b.slot - (now%b.slot+b.slot)%b.slot // time is negative in a warm-up
-		b.waiting = append(b.waiting, &waiter{Request: request, due: now + wait})
+		b.waiting = append(b.waiting, &pendingRequest{Request: request, due: now + wait})
 		return scheme.Plan{Defer: wait}
 	}
 	own := b.waiting[at]
 	if !own.plan.Decided() {
-		batch := slices.DeleteFunc(slices.Clone(b.waiting), func(w *waiter) bool { return w.due != own.due })
-		slices.SortStableFunc(batch, func(a, b *waiter) int { return cmp.Compare(len(b.Tiles), len(a.Tiles)) })
+		batch := slices.DeleteFunc(slices.Clone(b.waiting), func(w *pendingRequest) bool { return w.due != own.due })
+		slices.SortStableFunc(batch, func(a, b *pendingRequest) int { return cmp.Compare(len(b.Tiles), len(a.Tiles)) })
 		for _, w := range batch {
 			w.Time = now
 			w.plan = b.route(w.Request)

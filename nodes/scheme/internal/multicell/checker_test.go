@@ -41,7 +41,8 @@ func (c *checker) placement() error {
 			if slices.Contains(items[:i], item) || !slices.Contains(items, base) || !c.Catalogue.Contains(item) {
 				return fmt.Errorf("%s holds %v twice, without its base, or from no catalogue", node.Name, item)
 			}
-			if size += c.SizeOf(item); item == base {
+			size += c.SizeOf(item)
+			if item == base {
 				booked += c.booking
 			}
 		}

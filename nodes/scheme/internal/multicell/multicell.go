@@ -145,10 +145,10 @@ func (agent) Policy() cache.Policy { return cache.NewFIFO() }
 
 func (f *family) Report() (map[string]float64, []string) {
 	if c := f.controller; c != nil {
-		f.figures["routed_requests"] = float64(c.tally.routed)
-		f.figures["rerouted_on_handover"] = float64(c.tally.handovers)
-		f.figures["tiles_without_bandwidth"] = float64(c.tally.crowdedOut)
-		f.figures["uplink_peak"] = c.tally.peak
+		f.figures["routed_requests"] = float64(c.counters.routed)
+		f.figures["rerouted_on_handover"] = float64(c.counters.handovers)
+		f.figures["tiles_without_bandwidth"] = float64(c.counters.crowdedOut)
+		f.figures["uplink_peak"] = c.counters.peak
 	}
 	return f.figures, f.notes
 }

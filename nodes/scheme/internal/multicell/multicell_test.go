@@ -231,7 +231,8 @@ func TestTheCheckerRefusesFaults(t *testing.T) {
 		"rendering": {held: map[scheme.NodeID][]content.Item{cell1: columns(0, 1)}, booking: 501 * ms},
 		"layers":    {held: map[scheme.NodeID][]content.Item{cell1: {{Level: 1}}}},
 	} {
-		if c.Setup = setup; c.placement() == nil {
+		c.Setup = setup
+		if c.placement() == nil {
 			t.Errorf("it accepted a fault of %s", name)
 		}
 	}

@@ -71,7 +71,8 @@ func (f *family) mostPopular(room unit.Size) []int {
 func (f *family) weighedTiles() []placement.Tile {
 	tiles := make([]placement.Tile, len(f.tiles.size))
 	for i, size := range f.tiles.size {
-		if tiles[i].Storage = size; f.aware {
+		tiles[i].Storage = size
+		if f.aware {
 			size, tiles[i].Rendering = f.tiles.rendered(i).size, f.tiles.rendered(i).cost
 		}
 		tiles[i].Weight = f.tiles.demand[i] * float64(size)

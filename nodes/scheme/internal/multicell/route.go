@@ -10,6 +10,7 @@ import (
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/scheme/internal/generic"
 )
 
 type cell struct {
@@ -31,11 +32,11 @@ type controller struct {
 	uplinks *uplinks
 	batches *batches // nil if each request is routed as it comes
 	// cellOf holds the cell that each UE's latest request came through.
-	cellOf map[scheme.NodeID]scheme.NodeID
-	tally  tally
+	cellOf   map[scheme.NodeID]scheme.NodeID
+	counters counters
 }
 
-type tally struct {
+type counters struct {
 	routed, handovers, crowdedOut int
 	peak                          float64
 }
@@ -63,7 +64,7 @@ type share struct {
 
 // route is the study's Algorithm 1.
 func (c *controller) route(request scheme.Request) scheme.Plan {
-	var counts tally
+	var counts counters
 	c.uplinks.expire(request.Time)
 	if last, known := c.cellOf[request.UE]; known && last != request.Cell && request.Attempt == 0 {
 		c.uplinks.release(request.UE)
@@ -79,7 +80,8 @@ func (c *controller) route(request scheme.Request) scheme.Plan {
 	for _, layers := range byTile(request.Tiles) {
 		size := c.bytesOf(layers)
 		holder, crowdedOut := c.choose(request.Cell, layers, size, taken)
-		if taken[holder] += size; crowdedOut {
+		taken[holder] += size
+		if crowdedOut {
 			counts.crowdedOut++
 		}
 		at := slices.IndexFunc(shares, func(s share) bool { return s.holder == holder })
@@ -90,12 +92,13 @@ func (c *controller) route(request scheme.Request) scheme.Plan {
 	}
 	var plan scheme.Plan
 	for _, s := range shares {
-		if plan.Parts = append(plan.Parts, c.parts(request, s)...); s.holder != request.Cell && s.holder != c.Network.Origin {
+		plan.Parts = append(plan.Parts, c.parts(request, s)...)
+		if s.holder != request.Cell && s.holder != c.Network.Origin {
 			counts.peak = max(counts.peak, c.uplinks.book(request, s.holder, taken[s.holder]))
 		}
 	}
-	if t := &c.tally; request.Time >= 0 { // not in a warm-up
-		*t = tally{t.routed + 1, t.handovers + counts.handovers, t.crowdedOut + counts.crowdedOut, max(t.peak, counts.peak)}
+	if t := &c.counters; request.Time >= 0 { // not in a warm-up
+		*t = counters{t.routed + 1, t.handovers + counts.handovers, t.crowdedOut + counts.crowdedOut, max(t.peak, counts.peak)}
 	}
 	return plan
 }
@@ -163,7 +166,7 @@ func (a agent) serves(node scheme.NodeID) bool {
 // parts returns the steps that bring a share to the cell. The origin has no processor, so the core stands in for it.
 // If the holder cannot render the cell does, and failing that the UE.
 func (a agent) parts(request scheme.Request, s share) []scheme.Step {
-	tiles, renderer := reads(s.holder, s.items), s.holder
+	tiles, renderer := generic.Reads(s.holder, s.items), s.holder
 	if renderer == a.Network.Origin {
 		renderer = a.Network.Core
 	}
@@ -176,12 +179,4 @@ func (a agent) parts(request scheme.Request, s share) []scheme.Step {
 		tiles[i] = tile.To(renderer).To(request.Cell)
 	}
 	return tiles
-}
-
-func reads(holder scheme.NodeID, items []content.Item) []scheme.Step {
-	steps := make([]scheme.Step, len(items))
-	for i, item := range items {
-		steps[i] = scheme.Read(holder, item)
-	}
-	return steps
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/scheme/internal/generic"
 )
 
 const (
@@ -80,7 +81,7 @@ func (s *tileSet) price(setup scheme.Setup, row, column int) rendering {
 	for _, tile := range seen {
 		items = append(items, s.layers(s.place(tile))...)
 	}
-	whole := scheme.Render(setup.Network.Core, scheme.Request{Pose: pose}, reads(setup.Network.Core, items)...)
+	whole := scheme.Render(setup.Network.Core, scheme.Request{Pose: pose}, generic.Reads(setup.Network.Core, items)...)
 	return rendering{
 		cost: max(1, setup.Cost(whole)/time.Duration(len(seen))),
 		size: max(1, setup.PartSize(pose, items)/unit.Size(len(seen))),

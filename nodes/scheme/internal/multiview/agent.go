@@ -6,46 +6,48 @@ import (
 	"github.com/vremu/vremu/nodes/cache"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/scheme/internal/generic"
 )
 
-// chooser is a node's replacement policy, and at the proxy also says what to fetch.
-type chooser interface {
+// replacer is a node's replacement policy, and at the proxy also says what to fetch.
+type replacer interface {
 	cache.Policy
 	// requested is told of every request that reaches the node.
 	requested(view content.Item)
 	// fetches returns the views to get from the origin for a view that is not cached. With usable, which holds
-	// the cached views of its fetch range, they must serve it. A chooser leaves usable as it was.
+	// the cached views of its fetch range, they must serve it. It leaves usable as it was.
 	fetches(view content.Item, usable viewSet) []content.Item
 }
 
-// agent turns a chooser's fetches into plans.
+// agent turns a replacer's fetches into plans.
 type agent struct {
 	*proxy
-	chooser
-	known  *scheme.Knowledge
-	usable viewSet
-	near   []int
-	tally  tally
+	replacer
+	known    *scheme.Knowledge
+	usable   viewSet
+	near     []int
+	counters counters
 }
 
-// tally counts first plans after the warm-up. Extra is their cost beyond that of a direct hit.
-type tally struct {
+// counters counts first plans after the warm-up. Extra is their cost beyond that of a direct hit.
+type counters struct {
 	requests, misses int
 	extra            float64
 }
 
-func (p *proxy) newAgent(known *scheme.Knowledge, c chooser) *agent {
-	a := &agent{proxy: p, chooser: c, known: known, usable: p.newSet()}
+func (p *proxy) newAgent(known *scheme.Knowledge, c replacer) *agent {
+	a := &agent{proxy: p, replacer: c, known: known, usable: p.newSet()}
 	p.agents = append(p.agents, a)
 	return a
 }
 
-func (a *agent) Policy() cache.Policy { return a.chooser }
+func (a *agent) Policy() cache.Policy { return a.replacer }
 
 func (a *agent) Plan(request scheme.Request) scheme.Plan {
 	cell, view, core := request.Cell, request.Item, a.Network.Core
-	if a.requested(view); a.known.Self() == cell && counts(request) {
-		a.tally.requests++
+	a.requested(view)
+	if a.known.Self() == cell && generic.Counted(request) {
+		a.counters.requests++
 	}
 	switch {
 	case a.known.Holds(cell, view):
@@ -71,15 +73,14 @@ func (a *agent) from(holder scheme.NodeID, view content.Item, cell scheme.NodeID
 	return step
 }
 
-func counts(request scheme.Request) bool { return request.Attempt == 0 && request.Time >= 0 }
-
 func (a *agent) count(request scheme.Request, hit bool, fetched int, sent way) {
-	if !counts(request) {
+	if !generic.Counted(request) {
 		return
 	}
-	if a.tally.extra += float64(fetched)*a.costs.fetch + a.costs.of(sent) - a.costs.send; !hit {
-		a.tally.misses++
-		a.tally.extra += a.costs.miss
+	a.counters.extra += float64(fetched)*a.costs.fetch + a.costs.of(sent) - a.costs.send
+	if !hit {
+		a.counters.misses++
+		a.counters.extra += a.costs.miss
 	}
 }
 

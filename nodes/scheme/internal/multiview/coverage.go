@@ -7,8 +7,8 @@ import (
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/cache"
 	"github.com/vremu/vremu/nodes/content"
+	"github.com/vremu/vremu/nodes/internal/queue"
 	"github.com/vremu/vremu/nodes/scheme"
-	"github.com/vremu/vremu/nodes/scheme/internal/queue"
 )
 
 // coverage is EVEA's policy for one cache. It evicts the view whose loss least raises the chance that the next
@@ -23,7 +23,7 @@ type coverage struct {
 	byLoss     *queue.Queue[*segment]
 	byGain     *queue.Queue[*segment]
 	bySwap     *queue.Queue[*segment]
-	unassessed []*segment // prospects whose gain and swap are out of date
+	unassessed []*segment // prefetchable segments whose gain and swap are out of date
 }
 
 type segment struct {
@@ -32,8 +32,8 @@ type segment struct {
 	held   viewSet
 	losses []move // of each held view, in order
 	// loss is the best eviction, gain the best fetch, and swap the best fetch that evicts from this segment.
-	loss, gain, swap  move
-	prospect, changed bool
+	loss, gain, swap      move
+	prefetchable, changed bool
 }
 
 // move is a view, and by how much it changes the next request's chance of a hit.
@@ -58,9 +58,9 @@ func newCoverage(e *evea, node scheme.NodeID) *coverage {
 		bySwap: ranking(-1, func(s *segment) *move { return &s.swap }),
 	}
 	if node == e.decider {
-		for _, key := range e.prospects {
+		for _, key := range e.prefetchSegments {
 			s := c.segment(key)
-			s.prospect = true
+			s.prefetchable = true
 			c.update(s, noView)
 		}
 	}
@@ -79,7 +79,7 @@ func (c *coverage) segment(view content.Item) *segment {
 
 // forget drops a segment that has nothing cached, so that memory follows the cache.
 func (c *coverage) forget(s *segment) {
-	if !s.prospect && !s.loss.place.Queued() {
+	if !s.prefetchable && !s.loss.place.Queued() {
 		delete(c.segments, s.key)
 	}
 }
@@ -112,7 +112,7 @@ func (c *coverage) update(s *segment, changed int) {
 	} else {
 		c.byLoss.Put(s)
 	}
-	if s.prospect && !s.changed {
+	if s.prefetchable && !s.changed {
 		s.changed, c.unassessed = true, append(c.unassessed, s)
 	}
 }
@@ -151,9 +151,9 @@ func (c *coverage) lossBeside(s *segment, view int) float64 {
 	return loss
 }
 
-// bestProspects yields fetches among which is the best of any segment. That is the best swap or the best gain,
+// bestPrefetches yields fetches among which is the best of any segment. That is the best swap or the best gain,
 // or the second best gain if the best one's segment also has the least loss.
-func (c *coverage) bestProspects(yield func(*segment, int) bool) {
+func (c *coverage) bestPrefetches(yield func(*segment, int) bool) {
 	for _, s := range c.unassessed {
 		c.assess(s)
 	}

@@ -12,8 +12,8 @@ import (
 // The default is the default cost of a miss, which makes the look-ahead the expected penalty of the next request.
 var lookAhead = scheme.FloatSetting("lookahead", "the weight of the chance that the next request misses", 10, 0, 1e9)
 
-// maxProspects bounds the segments that are watched for prefetching.
-const maxProspects = 100_000
+// maxPrefetchSegments bounds the segments that are watched for prefetching.
+const maxPrefetchSegments = 100_000
 
 // EVEA is the efficient view exploration algorithm.
 func EVEA() scheme.Definition {
@@ -30,8 +30,8 @@ type evea struct {
 	*proxy
 	given  popularity
 	weight float64
-	// prospects are the segments so popular that a view of theirs could repay its fetch unasked.
-	prospects []content.Item
+	// prefetchSegments are the segments so popular that a view of theirs could repay its fetch unasked.
+	prefetchSegments []content.Item
 }
 
 func newEVEA(setup scheme.Setup) (_ scheme.Scheme, err error) {
@@ -43,11 +43,11 @@ func newEVEA(setup scheme.Setup) (_ scheme.Scheme, err error) {
 	for video, share := range e.given.videos {
 		for segment := 0; e.repays(share*likeliest) && segment < len(e.given.segments); segment++ {
 			if e.repays(share * e.given.segments[segment]) {
-				e.prospects = append(e.prospects, content.Item{Video: video, Segment: segment})
+				e.prefetchSegments = append(e.prefetchSegments, content.Item{Video: video, Segment: segment})
 			}
 		}
-		if len(e.prospects) > maxProspects {
-			return nil, fmt.Errorf("more than %d segments are worth prefetching; lower scheme.lookahead", maxProspects)
+		if len(e.prefetchSegments) > maxPrefetchSegments {
+			return nil, fmt.Errorf("more than %d segments are worth prefetching; lower scheme.lookahead", maxPrefetchSegments)
 		}
 	}
 	return e, nil
@@ -57,24 +57,24 @@ func newEVEA(setup scheme.Setup) (_ scheme.Scheme, err error) {
 func (e *evea) repays(chance float64) bool { return e.weight*chance > e.costs.fetch }
 
 func (e *evea) Agent(known *scheme.Knowledge) scheme.Agent {
-	return e.newAgent(known, &explorer{evea: e, known: known, coverage: newCoverage(e, known.Self())})
+	return e.newAgent(known, &eveaPolicy{evea: e, known: known, coverage: newCoverage(e, known.Self())})
 }
 
-// explorer minimises Eq. 3.1 over the fetch. The eviction is the cache's to choose when the view comes, by the same rule.
-type explorer struct {
+// eveaPolicy minimises Eq. 3.1 over the fetch. The eviction is the cache's to choose when the view comes, by the same rule.
+type eveaPolicy struct {
 	*evea
 	*coverage
 	known *scheme.Knowledge
 	near  []int
 }
 
-func (x *explorer) requested(view content.Item) {
+func (x *eveaPolicy) requested(view content.Item) {
 	if x.given.next != nil {
 		x.reweigh(x.given.next[x.number(view)])
 	}
 }
 
-func (x *explorer) fetches(item content.Item, usable viewSet) []content.Item {
+func (x *eveaPolicy) fetches(item content.Item, usable viewSet) []content.Item {
 	g, own := x.grid, x.segment(item)
 	defer x.forget(own)
 	wanted, best := g.number(item), math.Inf(1)
@@ -99,7 +99,8 @@ func (x *explorer) fetches(item content.Item, usable viewSet) []content.Item {
 		if !usable.has(view) {
 			usable.flip(view)
 			sent, feasible := g.way(usable, wanted)
-			if usable.flip(view); feasible {
+			usable.flip(view)
+			if feasible {
 				consider(own, view, sent)
 			}
 		}
@@ -110,7 +111,7 @@ func (x *explorer) fetches(item content.Item, usable viewSet) []content.Item {
 	for view := 0; x.repays(own.share) && view < g.views(); view++ {
 		consider(own, view, cached)
 	}
-	for s, view := range x.bestProspects {
+	for s, view := range x.bestPrefetches {
 		consider(s, view, cached)
 	}
 	return choice

@@ -10,7 +10,7 @@ import (
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
-	st "github.com/vremu/vremu/nodes/scheme/internal/schemetest"
+	st "github.com/vremu/vremu/nodes/scheme/schemetest"
 )
 
 func example(t *testing.T, weights []float64, settings map[string]string) *rig {
@@ -29,7 +29,7 @@ func TestTheThesisExampleSynthesises3And4And10(t *testing.T) {
 	if !slices.Equal(synthesised, []int{3, 4, 10}) {
 		t.Errorf("synthesised %v", synthesised)
 	}
-	if got := st.Describe(r.plan(view(4)).Deliver, st.Network()); got != "ue synthesise(cell:0.1.0, cell:0.4.0)" {
+	if got := st.Describe(r.plan(view(4)).Deliver, r.network); got != "ue synthesise(cell:0.1.0, cell:0.4.0)" {
 		t.Errorf("the plan for view 4 is %s", got)
 	}
 }
@@ -53,7 +53,8 @@ func TestTheFeasibleFetchesFor13Are13And14(t *testing.T) {
 			fetches = append(fetches, item.Column+1)
 		}
 	}
-	if slices.Sort(fetches); !slices.Equal(slices.Compact(fetches), []int{13, 14}) {
+	slices.Sort(fetches)
+	if !slices.Equal(slices.Compact(fetches), []int{13, 14}) {
 		t.Errorf("fetched %v", fetches)
 	}
 }
@@ -99,7 +100,8 @@ func TestEVEAMinimisesTheLiteralObjective(t *testing.T) {
 			if got := l.cost(before, fetched, item) + ahead(r.cached()); math.Abs(got-best) > 1e-6 {
 				t.Fatalf("seed %d: for %v in %v it fetched %v and kept %v: %g, not %g", seed, item, before, fetched, r.cached(), got, best)
 			}
-			if prefetches += len(plan.Background); len(fetched) > 0 && fetched[0].Video != item.Video {
+			prefetches += len(plan.Background)
+			if len(fetched) > 0 && fetched[0].Video != item.Video {
 				foreign++
 			} else if len(fetched) > len(plan.Background) && fetched[0] != item {
 				neighbours++
@@ -117,7 +119,8 @@ func TestEVEAKeepsToItsCapacityWithUnequalViews(t *testing.T) {
 	r := newRig(t, EVEA(), proxySetup(c, 10, zipf(6, 0.8), zipf(8, 0.8), nil))
 	random, all, cell := rand.New(rand.NewPCG(1, 2)), literal{catalogue: c}.items(), r.stations[st.Cell]
 	for range 500 {
-		if cell.Offer(all[random.IntN(len(all))], unit.Size(100+random.IntN(4000)), 0); cell.Contents().Size > 10*unit.KB {
+		cell.Offer(all[random.IntN(len(all))], unit.Size(100+random.IntN(4000)), 0)
+		if cell.Contents().Size > 10*unit.KB {
 			t.Fatalf("it holds %v", cell.Contents())
 		}
 	}
@@ -130,7 +133,7 @@ func TestEVEAAtTheCoreOfAWrappingGrid(t *testing.T) {
 	c := row(8)
 	c.Rows, c.Wrap = 4, true
 	setup := proxySetup(c, 0, []float64{1}, zipf(32, 0), map[string]string{"synthesis": "core"})
-	setup.Network = st.Network()
+	setup.Network = st.Setup(c, 1000, 1000, 1000).Network
 	wanted, left, right := content.Item{}, content.Item{Column: 7}, content.Item{Column: 2}
 	above, below := content.Item{Row: 3}, content.Item{Row: 1}
 	for want, reports := range map[string][]scheme.Report{
@@ -140,7 +143,7 @@ func TestEVEAAtTheCoreOfAWrappingGrid(t *testing.T) {
 		"cell < core synthesise(core:3.0.0, core:1.0.0)": {st.Holding(st.Core, left, right, above, below)},
 		"cell+ < core+ < origin:0.0.0":                   {st.Holding(st.Core, left, below)},
 	} {
-		if got := st.Plan(t, EVEA(), setup, wanted, reports...); got != want {
+		if got := st.Plan(t, EVEA(), setup, scheme.Request{Item: wanted}, reports...); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
@@ -152,7 +155,7 @@ func TestAFailedSourceIsNotPlannedAgain(t *testing.T) {
 		r.serve(view(1))
 		r.serve(view(4))
 		for _, failure := range []scheme.Failure{{Node: st.Cell, Item: view(1)}, {Node: st.UE, Busy: true}} {
-			if got := st.Describe(r.plan(view(2), failure).Deliver, st.Network()); got != "cell+ < core < origin:0.1.0" {
+			if got := st.Describe(r.plan(view(2), failure).Deliver, r.network); got != "cell+ < core < origin:0.1.0" {
 				t.Errorf("%s after %+v: %s", definition.Name, failure, got)
 			}
 		}

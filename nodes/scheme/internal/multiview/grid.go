@@ -106,7 +106,8 @@ func (g grid) around(views []int, view int) []int {
 // interact reports whether one view can change the worth of another, by serving a view that the other serves.
 func (g grid) interact(a, b int) bool {
 	near := func(steps, count int) bool {
-		if steps = max(steps, -steps); g.wrap {
+		steps = max(steps, -steps)
+		if g.wrap {
 			steps = min(steps, count-steps)
 		}
 		return steps <= 2*(g.reach-1)

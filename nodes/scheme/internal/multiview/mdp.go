@@ -59,7 +59,7 @@ func newMDP(setup scheme.Setup) (scheme.Scheme, error) {
 }
 
 func (m *mdp) Agent(known *scheme.Knowledge) scheme.Agent {
-	return m.newAgent(known, &follower{process: m.process, grid: m.grid, actions: map[state]action{}})
+	return m.newAgent(known, &mdpPolicy{process: m.process, grid: m.grid, actions: map[state]action{}})
 }
 
 func (m *mdp) Report() (map[string]float64, []string) {
@@ -75,8 +75,8 @@ func (m *mdp) Report() (map[string]float64, []string) {
 	return figures, append(notes, fmt.Sprintf("modelled: optimal_cost is the least long-run cost per request, proven to %g", tolerance))
 }
 
-// follower carries the policy out in one cache.
-type follower struct {
+// mdpPolicy carries the policy out in one cache.
+type mdpPolicy struct {
 	*process
 	grid    grid
 	actions map[state]action
@@ -89,9 +89,9 @@ type state struct {
 	request int
 }
 
-func (*follower) requested(content.Item) {}
+func (*mdpPolicy) requested(content.Item) {}
 
-func (f *follower) fetches(view content.Item, usable viewSet) (fetched []content.Item) {
+func (f *mdpPolicy) fetches(view content.Item, usable viewSet) (fetched []content.Item) {
 	s := state{held: f.held, request: f.grid.number(view)}
 	for _, near := range f.grid.around(nil, s.request) {
 		if s.held.has(near) && !usable.has(near) {
@@ -113,7 +113,7 @@ func (f *follower) fetches(view content.Item, usable viewSet) (fetched []content
 }
 
 // MakeRoom counts slots, each of which has room for the largest view.
-func (f *follower) MakeRoom(incoming cache.Entry, _ unit.Size) ([]content.Item, bool) {
+func (f *mdpPolicy) MakeRoom(incoming cache.Entry, _ unit.Size) ([]content.Item, bool) {
 	switch {
 	case !f.target.has(f.grid.number(incoming.Item)):
 		return nil, false
@@ -125,6 +125,6 @@ func (f *follower) MakeRoom(incoming cache.Entry, _ unit.Size) ([]content.Item, 
 	return []content.Item{f.grid.item(incoming.Item, victim)}, true
 }
 
-func (f *follower) Admitted(entry cache.Entry) { f.held |= 1 << f.grid.number(entry.Item) }
+func (f *mdpPolicy) Admitted(entry cache.Entry) { f.held |= 1 << f.grid.number(entry.Item) }
 
-func (*follower) Used(content.Item) {}
+func (*mdpPolicy) Used(content.Item) {}

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/vremu/vremu/nodes/scheme"
-	st "github.com/vremu/vremu/nodes/scheme/internal/schemetest"
+	st "github.com/vremu/vremu/nodes/scheme/schemetest"
 )
 
 func figuresOf(r *rig) map[string]float64 {
@@ -20,7 +20,8 @@ func figuresOf(r *rig) map[string]float64 {
 func draw(random *rand.Rand, chances []float64) int {
 	left := random.Float64()
 	for i, chance := range chances {
-		if left -= chance; left < 0 {
+		left -= chance
+		if left < 0 {
 			return i
 		}
 	}
@@ -70,7 +71,8 @@ func TestValuesSolveTheLiteralBellmanEquation(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if p.solve(t.Context(), nil); !p.converged() {
+		p.solve(t.Context(), nil)
+		if !p.converged() {
 			t.Fatalf("seed %d: no convergence", seed)
 		}
 		for set, held := range p.sets[:p.caches] {
@@ -165,7 +167,7 @@ func TestAStoppedSolveClaimsOnlyBounds(t *testing.T) {
 
 func TestMDPRefusesWhatItCannotSolve(t *testing.T) {
 	videos, caches := proxySetup(row(4), 2, zipf(2, 0), zipf(4, 0), nil), proxySetup(row(4), 2, zipf(1, 0), zipf(4, 0), nil)
-	videos.Catalogue.Videos, caches.Network = 2, st.Network()
+	videos.Catalogue.Videos, caches.Network = 2, st.Setup(caches.Catalogue, 1, 1, 1).Network
 	for want, setup := range map[string]scheme.Setup{
 		"32 views in 8 slots make 481061536 states": proxySetup(row(32), 8, []float64{1}, zipf(32, 0), nil),
 		"65 views are too many":                     proxySetup(row(65), 1, []float64{1}, zipf(65, 0), nil),

@@ -8,6 +8,7 @@ import (
 
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/scheme/internal/generic"
 )
 
 const maxCost = 1e6
@@ -76,9 +77,9 @@ func newProxy(setup scheme.Setup) *proxy {
 
 // Report gives the thesis's own account, in which fetching a view that could have been synthesised is no miss.
 func (p *proxy) Report() (map[string]float64, []string) {
-	var sum tally
+	var sum counters
 	for _, a := range p.agents {
-		sum.requests, sum.misses, sum.extra = sum.requests+a.tally.requests, sum.misses+a.tally.misses, sum.extra+a.tally.extra
+		sum.requests, sum.misses, sum.extra = sum.requests+a.counters.requests, sum.misses+a.counters.misses, sum.extra+a.counters.extra
 	}
 	figures := map[string]float64{}
 	if requests := float64(sum.requests); requests > 0 {
@@ -119,10 +120,10 @@ func (p *proxy) popularity() (given popularity, err error) {
 
 // chain counts which view follows which among the requests of all UEs, as the proxy meets them.
 func (p *proxy) chain() ([][]float64, error) {
-	if p.Catalogue.Videos*p.Catalogue.Segments > 1 || p.views() > maxChainViews || p.Oracle.Requests == nil {
+	if p.Catalogue.Videos*p.Catalogue.Segments > 1 || p.views() > maxChainViews {
 		return nil, errors.New("requests: markov needs one video of one segment, of up to 1024 views, and the requests beforehand")
 	}
-	requests, err := p.Oracle.Requests()
+	requests, err := generic.Foreseen(p.Setup)
 	if err != nil {
 		return nil, err
 	}
@@ -160,10 +161,11 @@ func shares(count int, weight func(int) float64) []float64 {
 		weights[i] = weight(i)
 		sum += weights[i]
 	}
+	if sum == 0 {
+		return slices.Repeat([]float64{1 / float64(count)}, count)
+	}
 	for i := range weights {
-		if weights[i] /= sum; sum == 0 {
-			weights[i] = 1 / float64(count)
-		}
+		weights[i] /= sum
 	}
 	return weights
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
-	st "github.com/vremu/vremu/nodes/scheme/internal/schemetest"
+	st "github.com/vremu/vremu/nodes/scheme/schemetest"
 	"github.com/vremu/vremu/nodes/station"
 )
 
@@ -25,22 +25,20 @@ func view(number int) content.Item { return content.Item{Column: number - 1} }
 
 // proxySetup has one cell with a cache of so many views, and no other.
 func proxySetup(c content.Catalogue, slots int, videos, views []float64, settings map[string]string) scheme.Setup {
-	network := st.Network()
-	network.Cells = []scheme.NodeID{st.Cell}
-	network.Nodes[st.Core].Cache, network.Nodes[st.Cell].Cache = 0, unit.Size(slots)*unit.KB
-	return scheme.Setup{
-		Network: network, Catalogue: c, Settings: settings, SizeOf: func(content.Item) unit.Size { return unit.KB },
-		Oracle: scheme.Oracle{
-			VideoShare: func(video int) float64 { return videos[video] },
-			Demand:     func(i content.Item) float64 { return videos[i.Video] * views[i.Row*c.Columns+i.Column] },
-		},
+	setup := st.Setup(c, 0, slots, 0)
+	setup.Network.Cells, setup.Settings = []scheme.NodeID{st.Cell}, settings
+	setup.Oracle = scheme.Oracle{
+		VideoShare: func(video int) float64 { return videos[video] },
+		Demand:     func(i content.Item) float64 { return videos[i.Video] * views[i.Row*c.Columns+i.Column] },
 	}
+	return setup
 }
 
 // rig carries plans out at once.
 type rig struct {
 	t        testing.TB
 	scheme   scheme.Scheme
+	network  *scheme.Network
 	stations []*station.Station
 }
 
@@ -60,7 +58,7 @@ func newRig(t testing.TB, definition scheme.Definition, setup scheme.Setup, cach
 	for _, item := range cached {
 		stations[st.Cell].Offer(item, unit.KB, 0)
 	}
-	return &rig{t: t, scheme: built, stations: stations}
+	return &rig{t: t, scheme: built, network: setup.Network, stations: stations}
 }
 
 func (r *rig) cached() []content.Item { return r.stations[st.Cell].Contents().Items }

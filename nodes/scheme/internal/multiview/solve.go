@@ -151,7 +151,8 @@ func (p *process) solve(ctx context.Context, progress func(float64)) {
 				p.values[row][set] = value + damping*(improved[row][set]-value) - reference
 			}
 		}
-		if widest = max(widest, p.upper-p.lower); progress != nil {
+		widest = max(widest, p.upper-p.lower)
+		if progress != nil {
 			done = max(done, math.Log(widest/(p.upper-p.lower))/math.Log(widest/tolerance))
 			progress(done)
 		}

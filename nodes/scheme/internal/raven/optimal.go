@@ -3,36 +3,28 @@ package raven
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/scheme/internal/generic"
 	"github.com/vremu/vremu/nodes/scheme/internal/lp"
 )
 
 // maxExactRequests bounds the program that has variables for each request. CBC gets nowhere with a larger one.
 const maxExactRequests = 2000
 
-var solverTime = scheme.NewSetting("time_limit", "how long CBC may take for each of its two programs", "20s",
-	func(text string) (time.Duration, error) {
-		limit, err := unit.ParseDuration(text)
-		if err == nil && limit <= 0 {
-			err = errors.New("the limit must be above 0")
-		}
-		return limit, err
-	})
+var timeLimit = lp.TimeLimit("how long CBC may take for each of its two programs")
 
 // Optimal is the offline integer program of Eq. 1.
 func Optimal() scheme.Definition {
 	r := rules{collaborate: true, transcode: true, static: true}
 	definition := define("raven-optimal", "offline: CBC places rungs for the most hits, and says whether that is proven", r)
-	definition.Options = append(definition.Options, solverTime.Option)
+	definition.Options = append(definition.Options, timeLimit.Option)
 	definition.New = func(setup scheme.Setup) (scheme.Scheme, error) {
 		o := &offline{family: newFamily(setup, r)}
 		return o, o.solve()
@@ -59,7 +51,7 @@ func (o *offline) solve() error {
 	if err := o.readRequests(); err != nil {
 		return err
 	}
-	ctx, options := cmp.Or(o.Context, context.Background()), lp.Options{TimeLimit: solverTime.In(o.Setup)}
+	ctx, options := cmp.Or(o.Context, context.Background()), lp.Options{TimeLimit: timeLimit.In(o.Setup)}
 	o.bound = len(o.requests)
 	pooled, chosen := o.pooledProgram()
 	solution, err := pooled.Solve(ctx, options)
@@ -72,7 +64,8 @@ func (o *offline) solve() error {
 	}
 	o.tighten(solution)
 	o.placed = o.pack(func(item content.Item) bool { return solution.Chosen(chosen[item]) })
-	if o.hits = o.replay(); o.hits == o.bound || len(o.requests) > maxExactRequests {
+	o.hits = o.replay()
+	if o.hits == o.bound || len(o.requests) > maxExactRequests {
 		return nil
 	}
 
@@ -80,18 +73,16 @@ func (o *offline) solve() error {
 	if solution, err = exact.Solve(ctx, options); err != nil {
 		return err
 	}
-	if o.tighten(solution); solution.Found() && int(math.Round(solution.Objective)) > o.hits {
-		o.placed, o.script = exact.read(solution)
+	o.tighten(solution)
+	if solution.Found() && int(math.Round(solution.Objective)) > o.hits {
+		o.placed, o.schedule = exact.read(solution)
 		o.hits = o.replay()
 	}
 	return nil
 }
 
 func (o *offline) readRequests() error {
-	if o.Oracle.Requests == nil {
-		return errors.New("the requests are not known beforehand")
-	}
-	all, err := o.Oracle.Requests()
+	all, err := generic.Foreseen(o.Setup)
 	if err != nil {
 		return err
 	}
@@ -158,7 +149,7 @@ func (o *offline) replay() int {
 	for _, request := range o.requests {
 		core.Plan(request)
 	}
-	return len(o.requests) - core.tally.misses
+	return len(o.requests) - core.counters.misses
 }
 
 func (o *offline) Report() (map[string]float64, []string) {
@@ -168,7 +159,8 @@ func (o *offline) Report() (map[string]float64, []string) {
 	}
 	total := float64(len(o.requests))
 	figures["placement_hit_ratio"], figures["hit_ratio_bound"] = float64(o.hits)/total, float64(o.bound)/total
-	if figures["proven"] = 0; o.hits == o.bound {
+	figures["proven"] = 0
+	if o.hits == o.bound {
 		figures["proven"] = 1
 		return figures, append(notes, fmt.Sprintf(
 			"the placement is proven optimal among fixed placements: %d hits in %d requests", o.hits, len(o.requests)))

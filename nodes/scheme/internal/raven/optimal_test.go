@@ -12,7 +12,7 @@ import (
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
-	st "github.com/vremu/vremu/nodes/scheme/internal/schemetest"
+	st "github.com/vremu/vremu/nodes/scheme/schemetest"
 )
 
 func knowing(setup scheme.Setup, requests []scheme.Request) scheme.Setup {
@@ -71,7 +71,7 @@ func TestTheProvenOptimumMatchesBruteForce(t *testing.T) {
 			}
 		}
 	}
-	scripted := 0
+	scheduledTranscoding := 0
 	for seed := range uint64(12) {
 		requests := randomRequests(seed, 9, 2, time.Minute)
 		setup := knowing(paperSetup(150*unit.MB, map[string]string{"power": []string{"0.2", "0.34"}[seed%2]}, 1, 1), requests)
@@ -85,11 +85,11 @@ func TestTheProvenOptimumMatchesBruteForce(t *testing.T) {
 		if figures, _ := o.Report(); o.hits != want || figures["proven"] != 1 {
 			t.Errorf("seed %d: %d hits, not %d: %v", seed, o.hits, want, figures)
 		}
-		if o.script != nil {
-			scripted++
+		if o.schedule != nil {
+			scheduledTranscoding++
 		}
 	}
-	if scripted == 0 {
+	if scheduledTranscoding == 0 {
 		t.Error("no case needed the exact program")
 	}
 }

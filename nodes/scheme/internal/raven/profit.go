@@ -66,7 +66,12 @@ func (p *profits) mix(readings []scheme.RadioReading) []float64 {
 	return mix
 }
 
-// factors returns each level's profit per unit of popularity, at a cell with so much power free.
+// factors returns each level's profit per unit of popularity, at a cell with so much power free. A level serves its own
+// share of the UEs, and those of the lower levels, nearest first, while their transcodings fit in that power:
+//
+//	factor = share served ÷ (alpha × size + beta × power used)
+//
+// If not even the cheapest transcoding fits, it is the level's own share ÷ size.
 func (p *profits) factors(mix []float64, free share) []float64 {
 	factors, last := make([]float64, len(mix)), len(mix)-1
 	direct := last == 0 || free < p.budget.cost(last-1, last)

@@ -23,7 +23,8 @@ func (o *offline) pooledProgram() (*lp.Program, map[content.Item]lp.Variable) {
 	for _, item := range o.rungs {
 		demand := float64(o.demand[item])
 		cached[item] = program.Binary(demand)
-		if storage = append(storage, cached[item].Times(o.scaled(o.SizeOf(item)))); o.SizeOf(item) > largest {
+		storage = append(storage, cached[item].Times(o.scaled(o.SizeOf(item))))
+		if o.SizeOf(item) > largest {
 			program.AtMost(0, cached[item].Times(1))
 		}
 		served := []lp.Term{cached[item].Times(demand)}
@@ -68,7 +69,7 @@ type copyVariable struct {
 type transcodingVariable struct {
 	lp.Variable
 	request scheme.Request
-	cue
+	assignment
 }
 
 func (o *offline) exactProgram() *exactProgram {
@@ -102,7 +103,7 @@ func (o *offline) exactProgram() *exactProgram {
 				if o.budget.cost(higher.Level, request.Item.Level) > o.budget.of(cell) {
 					continue
 				}
-				t, source := transcodingVariable{p.Binary(1), request, cue{request.Time, cell, higher.Level}}, held[higher][c]
+				t, source := transcodingVariable{p.Binary(1), request, assignment{request.Time, cell, higher.Level}}, held[higher][c]
 				if cell == request.Cell {
 					source = anywhere[higher]
 				}
@@ -122,35 +123,35 @@ func (o *offline) exactProgram() *exactProgram {
 	return p
 }
 
-func (p *exactProgram) read(solution lp.Solution) (placement, script) {
-	placed, cues := placement{}, script{}
+func (p *exactProgram) read(solution lp.Solution) (placement, schedule) {
+	placed, assignments := placement{}, schedule{}
 	for _, c := range p.copies {
 		if solution.Chosen(c.Variable) {
 			placed[c.cell] = append(placed[c.cell], c.item)
 		}
 	}
 	for _, t := range p.transcodings {
-		key := wish{t.request.UE, t.request.Item}
-		if list := cues[key]; len(list) == 0 || list[len(list)-1].due != t.due {
-			cues[key] = append(list, cue{due: t.due, from: noTranscoding})
+		key := requestKey{t.request.UE, t.request.Item}
+		if list := assignments[key]; len(list) == 0 || list[len(list)-1].due != t.due {
+			assignments[key] = append(list, assignment{due: t.due, from: noTranscoding})
 		}
 		if solution.Chosen(t.Variable) {
-			cues[key][len(cues[key])-1] = t.cue
+			assignments[key][len(assignments[key])-1] = t.assignment
 		}
 	}
-	return placed, cues
+	return placed, assignments
 }
 
-// script holds the solver's choice for each request, in the order that they are due.
-type script map[wish][]cue
+// schedule holds the solver's choice for each request, in the order that they are due.
+type schedule map[requestKey][]assignment
 
-type wish struct {
+type requestKey struct {
 	ue   scheme.NodeID
 	item content.Item
 }
 
-// cue says where a request's rung is transcoded, and from which level.
-type cue struct {
+// assignment says where a request's rung is transcoded, and from which level.
+type assignment struct {
 	due  time.Duration
 	node scheme.NodeID
 	from int
@@ -158,9 +159,9 @@ type cue struct {
 
 const noTranscoding = -1
 
-// scripted follows the cue that was last due.
-func (a *agent) scripted(request scheme.Request, copies []scheme.Step) (scheme.Step, bool) {
-	for _, c := range slices.Backward(a.script[wish{request.UE, request.Item}]) {
+// scheduledTranscoding follows the assignment that was last due.
+func (a *agent) scheduledTranscoding(request scheme.Request, copies []scheme.Step) (scheme.Step, bool) {
+	for _, c := range slices.Backward(a.schedule[requestKey{request.UE, request.Item}]) {
 		if c.due > request.Time {
 			continue
 		}

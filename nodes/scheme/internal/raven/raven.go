@@ -68,10 +68,10 @@ func define(name, summary string, r rules) scheme.Definition {
 type family struct {
 	scheme.Setup
 	rules
-	budget  budget
-	profits *profits // nil for LRU
-	script  script   // nil unless a solver has chosen the transcodings
-	agents  []*agent // for the report only
+	budget   budget
+	profits  *profits // nil for LRU
+	schedule schedule // nil unless a solver has chosen the transcodings
+	agents   []*agent // for the report only
 }
 
 func newFamily(setup scheme.Setup, r rules) *family {
@@ -85,18 +85,18 @@ func (f *family) Agent(known *scheme.Knowledge) scheme.Agent {
 }
 
 func (f *family) newAgent(known *scheme.Knowledge) *agent {
-	a := &agent{family: f, known: known, ledger: newLedger(f.budget)}
+	a := &agent{family: f, known: known, allocator: newAllocator(f.budget)}
 	if f.profits != nil {
-		a.appraiser = f.profits.appraiser(known)
+		a.profitPolicy = f.profits.newPolicy(known)
 	}
 	return a
 }
 
 func (a *agent) Policy() cache.Policy {
-	if a.appraiser == nil {
+	if a.profitPolicy == nil {
 		return cache.NewLRU()
 	}
-	return a.appraiser
+	return a.profitPolicy
 }
 
 // The means of the study's access delays, in milliseconds.
@@ -104,14 +104,14 @@ const localDelay, peerDelay, originDelay = 10, 40, 150
 
 // Report gives the figures of the plans, which do not depend on whether the radio then carried the answer.
 func (f *family) Report() (map[string]float64, []string) {
-	var sum tally
+	var sum counters
 	for _, a := range f.agents {
-		sum.requests += a.tally.requests
-		sum.misses += a.tally.misses
-		sum.fromPeers += a.tally.fromPeers
-		sum.transcodings += a.tally.transcodings
-		sum.starved += a.tally.starved
-		sum.peak = max(sum.peak, a.tally.peak)
+		sum.requests += a.counters.requests
+		sum.misses += a.counters.misses
+		sum.fromPeers += a.counters.fromPeers
+		sum.transcodings += a.counters.transcodings
+		sum.starved += a.counters.starved
+		sum.peak = max(sum.peak, a.counters.peak)
 	}
 	figures := map[string]float64{
 		"planned_requests": float64(sum.requests), "transcodings": float64(sum.transcodings),

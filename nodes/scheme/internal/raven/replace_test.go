@@ -12,7 +12,7 @@ import (
 	"github.com/vremu/vremu/nodes/cache"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
-	st "github.com/vremu/vremu/nodes/scheme/internal/schemetest"
+	st "github.com/vremu/vremu/nodes/scheme/schemetest"
 )
 
 // radioFor returns readings under which each UE gets one of the levels.
@@ -45,7 +45,7 @@ func TestProfitsByHand(t *testing.T) {
 
 // literalProfit is Eq. 2 and 3 for the 8-core machine.
 func literalProfit(popularity float64, level int, levels []int, power, alpha, beta float64) float64 {
-	parallel := [][]float64{{0, 3, 6, 10}, {0, 0, 7, 12}, {0, 0, 0, 14}}
+	streamTable := [][]float64{{0, 3, 6, 10}, {0, 0, 7, 12}, {0, 0, 0, 14}}
 	wanting := func(want int) float64 {
 		return float64(len(slices.DeleteFunc(slices.Clone(levels), func(l int) bool { return l != want }))) / float64(len(levels))
 	}
@@ -54,8 +54,8 @@ func literalProfit(popularity float64, level int, levels []int, power, alpha, be
 		return popularity * wanting(level) / size
 	}
 	served, used := wanting(level), 0.0
-	for lower := level + 1; lower < 4 && used+1/parallel[level][lower] <= power; lower++ {
-		served, used = served+wanting(lower), used+1/parallel[level][lower]
+	for lower := level + 1; lower < 4 && used+1/streamTable[level][lower] <= power; lower++ {
+		served, used = served+wanting(lower), used+1/streamTable[level][lower]
 	}
 	return popularity * served / (alpha*size + beta*used)
 }
@@ -85,7 +85,8 @@ func TestReplacementMatchesTheLiteralAlgorithm(t *testing.T) {
 				known.Apply(radioFor(levels...))
 			}
 			item := content.Item{Video: random.IntN(len(popularity)), Level: random.IntN(4)}
-			if cell.Plan(scheme.Request{Cell: st.Cell, Item: item}); learned {
+			cell.Plan(scheme.Request{Cell: st.Cell, Item: item})
+			if learned {
 				popularity[item.Video]++
 			}
 			held := store.Items()

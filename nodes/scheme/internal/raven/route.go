@@ -10,14 +10,14 @@ import (
 // peer and transcoding; the origin. All but the first are the core's to decide if cells collaborate.
 type agent struct {
 	*family
-	known     *scheme.Knowledge
-	ledger    *ledger
-	appraiser *appraiser // nil for LRU
-	tally     tally
+	known        *scheme.Knowledge
+	allocator    *allocator
+	profitPolicy *profitPolicy // nil for LRU
+	counters     counters
 }
 
-// tally counts first plans after the warm-up. Starved misses had a higher rung cached, and no power to transcode it.
-type tally struct {
+// counters counts first plans after the warm-up. Starved misses had a higher rung cached, and no power to transcode it.
+type counters struct {
 	requests, misses, transcodings, starved int
 	fromPeers                               int
 	peak                                    share
@@ -26,11 +26,11 @@ type tally struct {
 func (a *agent) Plan(request scheme.Request) scheme.Plan {
 	cell, rung := request.Cell, request.Item
 	atCore := a.known.Self() == a.Network.Core
-	if a.appraiser != nil && request.Attempt == 0 {
-		a.appraiser.requested(rung)
+	if a.profitPolicy != nil && request.Attempt == 0 {
+		a.profitPolicy.requested(rung)
 	}
-	if !atCore && counts(request) {
-		a.tally.requests++
+	if !atCore && generic.Counted(request) {
+		a.counters.requests++
 	}
 	switch {
 	case a.known.Holds(cell, rung):
@@ -38,7 +38,7 @@ func (a *agent) Plan(request scheme.Request) scheme.Plan {
 	case a.collaborate && !atCore:
 		return scheme.Plan{}
 	}
-	a.ledger.open(request)
+	a.allocator.open(request)
 	var step scheme.Step
 	if peer, _, ok := a.known.Nearest(cell, rung, a.SizeOf(rung)); ok {
 		step = scheme.Read(peer, rung).To(cell)
@@ -48,14 +48,12 @@ func (a *agent) Plan(request scheme.Request) scheme.Plan {
 		step.Keep = a.keeps(cell, rung)
 	}
 	step.Walk(func(s scheme.Step) {
-		if s.Op == scheme.OpRead && s.Node != cell && s.Node != a.Network.Origin && counts(request) {
-			a.tally.fromPeers++
+		if s.Op == scheme.OpRead && s.Node != cell && s.Node != a.Network.Origin && generic.Counted(request) {
+			a.counters.fromPeers++
 		}
 	})
 	return scheme.Plan{Deliver: step}
 }
-
-func counts(request scheme.Request) bool { return request.Attempt == 0 && request.Time >= 0 }
 
 // obtain returns the way to a rung that no cell holds.
 func (a *agent) obtain(request scheme.Request) scheme.Step {
@@ -63,9 +61,10 @@ func (a *agent) obtain(request scheme.Request) scheme.Step {
 	if step, ok := a.transcoding(request, copies); ok {
 		return step
 	}
-	if counts(request) {
-		if a.tally.misses++; len(copies) > 0 {
-			a.tally.starved++
+	if generic.Counted(request) {
+		a.counters.misses++
+		if len(copies) > 0 {
+			a.counters.starved++
 		}
 	}
 	if top := topOf(request.Item); a.topOnly && top != request.Item && len(copies) == 0 {
@@ -80,8 +79,8 @@ func (a *agent) keeps(cell scheme.NodeID, rung content.Item) bool {
 	switch {
 	case a.static, a.topOnly && rung.Level > 0:
 		return false
-	case a.appraiser != nil:
-		return a.appraiser.worthOffering(cell, rung, a.ledger.free(cell))
+	case a.profitPolicy != nil:
+		return a.profitPolicy.worthOffering(cell, rung, a.allocator.free(cell))
 	}
 	return true
 }
@@ -92,8 +91,8 @@ func (a *agent) fromOrigin(rung content.Item) scheme.Step {
 
 func (a *agent) transcoding(request scheme.Request, copies []scheme.Step) (scheme.Step, bool) {
 	cell := request.Cell
-	if a.script != nil {
-		return a.scripted(request, copies)
+	if a.schedule != nil {
+		return a.scheduledTranscoding(request, copies)
 	}
 	for _, place := range []func(holder scheme.NodeID) (node scheme.NodeID, applies bool){
 		func(holder scheme.NodeID) (scheme.NodeID, bool) { return cell, holder == cell },
@@ -113,12 +112,12 @@ func (a *agent) transcoding(request scheme.Request, copies []scheme.Step) (schem
 
 // transcodeAt charges the node's budget if it returns true.
 func (a *agent) transcodeAt(node scheme.NodeID, request scheme.Request, higher scheme.Step) (scheme.Step, bool) {
-	if _, able := a.known.ComputeTime(node, scheme.OpTranscode); !able || !a.ledger.take(node, higher.Item.Level, request) {
+	if _, able := a.known.ComputeTime(node, scheme.OpTranscode); !able || !a.allocator.take(node, higher.Item.Level, request) {
 		return scheme.Step{}, false
 	}
-	if counts(request) {
-		a.tally.transcodings++
-		a.tally.peak = max(a.tally.peak, a.ledger.used[node])
+	if generic.Counted(request) {
+		a.counters.transcodings++
+		a.counters.peak = max(a.counters.peak, a.allocator.used[node])
 	}
 	return scheme.Transcode(node, request.Item, higher), true
 }

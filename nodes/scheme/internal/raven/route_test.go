@@ -7,14 +7,14 @@ import (
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
-	st "github.com/vremu/vremu/nodes/scheme/internal/schemetest"
+	st "github.com/vremu/vremu/nodes/scheme/schemetest"
 )
 
 var paperSizes = []unit.Size{150 * unit.MB, 100 * unit.MB, 80 * unit.MB, 50 * unit.MB}
 
 // paperSetup has the study's ladder, and videos with the given popularity.
 func paperSetup(cache unit.Size, settings map[string]string, popularity ...float64) scheme.Setup {
-	network := st.Network()
+	network := st.Setup(content.Catalogue{}, 0, 0, 0).Network
 	network.Nodes[st.Cell].Cache, network.Nodes[st.Peer].Cache = cache, cache
 	return scheme.Setup{
 		Network: network, Settings: settings, SegmentDuration: 5 * time.Minute, Ladder: []unit.Rate{5e6, 2.5e6, 1.2e6, 0.4e6},
@@ -74,7 +74,7 @@ func TestOrdersOfService(t *testing.T) {
 		{HighestBitrate(), own(), peer(top), "cell < peer transcode(peer:0.0.0)"},
 		{HighestBitrate(), own(), peer(), "cell transcode(cell+ < core < origin:0.0.0)"},
 	} {
-		if got := st.Plan(t, c.definition, paperSetup(0, nil, 1), wanted, c.own, c.peer); got != c.want {
+		if got := st.Plan(t, c.definition, paperSetup(unit.GB, nil, 1), scheme.Request{Item: wanted}, c.own, c.peer); got != c.want {
 			t.Errorf("%s: got %q, want %q", c.definition.Name, got, c.want)
 		}
 	}
@@ -112,7 +112,7 @@ func TestTranscodingsHoldTheirShareWhileTheVideoLasts(t *testing.T) {
 
 func TestHighestBitrateWithoutPowerFetchesTheRungAndDropsIt(t *testing.T) {
 	setup := paperSetup(0, map[string]string{"power": "0"}, 1)
-	got := st.Plan(t, HighestBitrate(), setup, content.Item{Level: 2}, st.Holding(st.Cell, content.Item{}))
+	got := st.Plan(t, HighestBitrate(), setup, scheme.Request{Item: content.Item{Level: 2}}, st.Holding(st.Cell, content.Item{}))
 	if got != "cell < core < origin:0.0.2" {
 		t.Error(got)
 	}

@@ -8,8 +8,8 @@ import (
 	"github.com/vremu/vremu/linkmodel/unit"
 )
 
-// warmth is the first temperature, as a share of an object's mean gain. It falls evenly to 0.
-const warmth = 0.1
+// initialTemperature is the first temperature, as a share of an object's mean gain. It falls evenly to 0.
+const initialTemperature = 0.1
 
 // annealing improves a placement by swaps within a cell. The relaxation needs it: tiles of a video are all alike, so
 // its prices leave the cells to choose among equals with no regard for each other.
@@ -24,22 +24,23 @@ type annealing struct {
 	tried                  []packing
 }
 
-// anneal tries so many swaps for each copy, and returns the best answer that it met.
-func (g *gop) anneal(ctx context.Context, best answer, swaps int, draws *rand.Rand) answer {
+// anneal tries so many swaps for each copy, and returns the best solution that it met.
+func (g *gop) anneal(ctx context.Context, best solution, swaps int, draws *rand.Rand) solution {
 	a := annealing{gop: g, draws: draws, placed: slices.Clone(best.placed), free: slices.Clone(g.room)}
-	hottest, gain := 0.0, best.gain
+	temperature, gain := 0.0, best.gain
 	for c, candidate := range g.copies {
-		if hottest += warmth * candidate.object.gain / float64(len(g.copies)); a.placed[c] {
+		temperature += initialTemperature * candidate.object.gain / float64(len(g.copies))
+		if a.placed[c] {
 			a.free[candidate.cell] -= candidate.object.size
 		}
 	}
-	for ue := range g.wishes {
+	for ue := range g.demands {
 		a.routes = append(a.routes, g.route(ue, a.placed))
 	}
 	for left, total := swaps*len(g.copies), swaps*len(g.copies); left > 0 && !best.proven() && ctx.Err() == nil; left-- {
 		if c := draws.IntN(len(g.copies)); !a.placed[c] {
 			a.swapIn(c)
-			gain += a.settle(hottest * float64(left) / float64(total) * draws.ExpFloat64())
+			gain += a.acceptOrUndo(temperature * float64(left) / float64(total) * draws.ExpFloat64())
 		}
 		if gain > best.gain*(1+1e-9) {
 			best.gain = gain
@@ -63,7 +64,8 @@ func (a *annealing) swapIn(c int) {
 		a.flip(c)
 		a.flipped = append(a.flipped, c)
 	}
-	for flip(c); a.free[cell] < 0; {
+	flip(c)
+	for a.free[cell] < 0 {
 		i := a.draws.IntN(len(a.held))
 		flip(a.held[i])
 		a.held = slices.Delete(a.held, i, i+1)
@@ -78,15 +80,16 @@ func (a *annealing) swapIn(c int) {
 
 func (a *annealing) flip(c int) {
 	size := a.copies[c].object.size
-	if a.placed[c] = !a.placed[c]; a.placed[c] {
+	a.placed[c] = !a.placed[c]
+	if a.placed[c] {
 		size = -size
 	}
 	a.free[a.copies[c].cell] += size
 }
 
-// settle keeps the latest swap if it loses no more than is tolerated, and returns the change in gain. The relaxed
+// acceptOrUndo keeps the latest swap if it loses no more than is tolerated, and returns the change in gain. The relaxed
 // values count for half, so that time saved is worth something before it is enough for another object.
-func (a *annealing) settle(tolerated float64) (change float64) {
+func (a *annealing) acceptOrUndo(tolerated float64) (change float64) {
 	a.touched, a.tried = a.touched[:0], a.tried[:0]
 	for _, c := range a.flipped {
 		a.touched = append(a.touched, a.copies[c].ues...)

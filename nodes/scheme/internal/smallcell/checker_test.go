@@ -103,7 +103,8 @@ func (in *instance) check(p plan, r rules) (gain float64, err error) {
 		for _, item := range items {
 			total += in.size(item)
 		}
-		if total = max(total, charged[cell]); total > in.caches[cell] {
+		total = max(total, charged[cell])
+		if total > in.caches[cell] {
 			return 0, fmt.Errorf("capacity: cell %d holds %d bytes of %d", cell, total, in.caches[cell])
 		}
 	}

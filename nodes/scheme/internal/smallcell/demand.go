@@ -10,6 +10,7 @@ import (
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/scheme/internal/generic"
 )
 
 // maxRequests bounds the memory that the plan takes.
@@ -19,10 +20,10 @@ const maxRequests = 2_000_000
 type viewer struct {
 	id    scheme.NodeID
 	links []link // to small cells, the serving one first
-	// gateway is the cell through which it gets what no small cell holds, and far the rate of that; 0 if it cannot.
-	gateway scheme.NodeID
-	far     unit.Rate
-	asks    map[int]*ask // by GoP of the run
+	// gateway is the cell through which it gets what no small cell holds, and originRate the rate of that; 0 if it cannot.
+	gateway       scheme.NodeID
+	originRate    unit.Rate
+	requestsByGoP map[int]*gopRequest // by GoP of the run
 }
 
 type link struct {
@@ -30,15 +31,15 @@ type link struct {
 	rate unit.Rate
 }
 
-// ask is a UE's requests for one GoP.
-type ask struct {
+// gopRequest is a UE's requests for one GoP.
+type gopRequest struct {
 	due   time.Duration
 	items []content.Item
 }
 
 // readDemand sets the viewers, in the order of their first requests, and the number of GoPs.
 func (p *planner) readDemand() error {
-	requests, err := p.Oracle.Requests()
+	requests, err := generic.Foreseen(p.Setup)
 	if err != nil {
 		return err
 	}
@@ -50,18 +51,19 @@ func (p *planner) readDemand() error {
 		if request.Time < 0 {
 			continue // a warm-up changes nothing in caches that are filled beforehand
 		}
-		if p.requests++; p.requests > maxRequests {
+		p.requests++
+		if p.requests > maxRequests {
 			return fmt.Errorf("it plans every request beforehand, and there are more than %d; shorten the run", maxRequests)
 		}
 		v, index := byID[request.UE], int(request.Time/p.SegmentDuration)
 		if v == nil {
-			v = &viewer{id: request.UE, asks: map[int]*ask{}}
+			v = &viewer{id: request.UE, requestsByGoP: map[int]*gopRequest{}}
 			byID[v.id], p.viewers = v, append(p.viewers, v)
 		}
-		if v.asks[index] == nil {
-			v.asks[index] = &ask{due: request.Time}
+		if v.requestsByGoP[index] == nil {
+			v.requestsByGoP[index] = &gopRequest{due: request.Time}
 		}
-		v.asks[index].items = append(v.asks[index].items, request.Item)
+		v.requestsByGoP[index].items = append(v.requestsByGoP[index].items, request.Item)
 		p.gops, p.asked = max(p.gops, index+1), p.asked+p.GainOf(request.Item)
 	}
 	return nil
@@ -86,7 +88,7 @@ func (p *planner) readLinks() {
 				rate = 0
 			}
 			if isMacro || i == 0 {
-				v.gateway, v.far = bearer.Cell, rate
+				v.gateway, v.originRate = bearer.Cell, rate
 			}
 			if !isMacro && rate > 0 && (p.joint || len(v.links) == 0) {
 				v.links = append(v.links, link{cell: slices.Index(network.Cells, bearer.Cell), rate: rate})
@@ -97,14 +99,14 @@ func (p *planner) readLinks() {
 		}
 		for _, wire := range []scheme.Path{network.Path(network.Origin, network.Core), network.Path(network.Core, v.gateway)} {
 			if wire.Rate > 0 {
-				v.far = min(v.far, wire.Rate)
+				v.originRate = min(v.originRate, wire.Rate)
 			}
 		}
 	}
 }
 
-// stacks divides an ask into objects. An enhancement whose base is not asked for is in none.
-func (p *planner) stacks(a *ask) (stacks [][]*object) {
+// stacks divides a GoP's requests into objects. An enhancement whose base is not asked for is in none.
+func (p *planner) stacks(a *gopRequest) (stacks [][]*object) {
 	if !p.tiled {
 		return [][]*object{{p.object(a.items...)}}
 	}

@@ -16,11 +16,11 @@ type object struct {
 
 // gop is the problem of one GoP: which copies to place, and what each UE then gets from where.
 type gop struct {
-	room   []unit.Size // by cell
-	copies []candidate
-	byCell [][]int // indexes of copies
-	wishes []wish  // by UE
-	pack   knapsack
+	room    []unit.Size // by cell
+	copies  []candidate
+	byCell  [][]int    // indexes of copies
+	demands []ueDemand // by UE
+	pack    knapsack
 }
 
 // candidate is a copy of an object that a cell could hold, and the UEs that could draw on it.
@@ -30,8 +30,8 @@ type candidate struct {
 	ues    []int
 }
 
-// wish is what one UE asks for. Each stack holds objects of which one is useless without those before it.
-type wish struct {
+// ueDemand is what one UE asks for. Each stack holds objects of which one is useless without those before it.
+type ueDemand struct {
 	time   time.Duration
 	stacks [][]layer
 }
@@ -62,11 +62,11 @@ type placement []bool
 // route gives a UE the most gain in its time. With a nil placement it may use any copy, and pays its price.
 func (g *gop) route(ue int, placed placement) packing {
 	g.pack.reset()
-	for _, stack := range g.wishes[ue].stacks {
+	for _, stack := range g.demands[ue].stacks {
 		g.pack.beginGroup()
 		g.offerLayers(stack, placed, option{}, 1)
 	}
-	return g.pack.solve(int64(g.wishes[ue].time))
+	return g.pack.solve(int64(g.demands[ue].time))
 }
 
 // offerLayers offers each way to go on from the layers below. A tag has a digit for each layer, the lowest first:
@@ -82,7 +82,8 @@ func (g *gop) offerLayers(stack []layer, placed placement, below option, place i
 		if placed == nil {
 			o.value -= s.price
 		}
-		if g.pack.offer(o); len(stack) > 1 {
+		g.pack.offer(o)
+		if len(stack) > 1 {
 			g.offerLayers(stack[1:], placed, o, place*(len(sources)+1))
 		}
 		if placed != nil {
@@ -93,7 +94,7 @@ func (g *gop) offerLayers(stack []layer, placed placement, below option, place i
 
 // routed visits what the latest call of route chose for its UE.
 func (g *gop) routed(ue int, visit func(*object, *source)) {
-	for i, stack := range g.wishes[ue].stacks {
+	for i, stack := range g.demands[ue].stacks {
 		for tag, level := g.pack.picks[i], 0; tag > 0; level++ {
 			radix := len(stack[level].sources) + 1
 			visit(stack[level].object, &stack[level].sources[tag%radix-1])
@@ -103,7 +104,7 @@ func (g *gop) routed(ue int, visit func(*object, *source)) {
 }
 
 func (g *gop) gain(placed placement) (total float64) {
-	for ue := range g.wishes {
+	for ue := range g.demands {
 		total += g.route(ue, placed).value
 	}
 	return total

@@ -90,7 +90,8 @@ func (k *knapsack) solve(limit int64) packing {
 		best := options[len(options)-1]
 		all.weight, all.value, k.picks = all.weight+best.weight, all.value+best.value, append(k.picks, best.tag)
 	}
-	if all.bound, all.relaxed = all.value, all.value; all.weight <= limit {
+	all.bound, all.relaxed = all.value, all.value
+	if all.weight <= limit {
 		return all
 	}
 	greedy, slope := k.greedy(limit)
@@ -120,7 +121,8 @@ func (k *knapsack) greedy(limit int64) (p packing, slope float64) {
 			p.weight, p.value, k.picks[s.group] = p.weight+s.weight, p.value+s.value, s.tag
 			continue
 		}
-		if k.blocked[s.group] = true; slope == 0 {
+		k.blocked[s.group] = true
+		if slope == 0 {
 			slope, p.relaxed = s.slope, p.value+s.slope*float64(limit-p.weight)
 		}
 	}
@@ -147,7 +149,9 @@ func (k *knapsack) exact(limit int64, greedy packing, slope float64) packing {
 		for _, o := range k.group(g) {
 			k.extend(first, o, limit, slope, k.rest[g+1])
 		}
-		if first, k.states = len(k.states), append(k.states, k.merged...); len(k.states) > maxStates || len(k.merged) == 0 {
+		first = len(k.states)
+		k.states = append(k.states, k.merged...)
+		if len(k.states) > maxStates || len(k.merged) == 0 {
 			return greedy
 		}
 	}

@@ -12,20 +12,20 @@ const (
 	patience = 4
 )
 
-// answer is a placement, its gain, and a gain that no placement exceeds.
-type answer struct {
+// solution is a placement, its gain, and a gain that no placement exceeds.
+type solution struct {
 	placed      placement
 	gain, bound float64
 }
 
-func (a answer) proven() bool { return a.gain >= a.bound*(1-1e-9) }
+func (a solution) proven() bool { return a.gain >= a.bound*(1-1e-9) }
 
 // relax prices the rule that a cell delivers only what it holds. That leaves a knapsack for each cell and for each
-// UE, whose values add up to a bound. Each step's caches, routed afresh, are a feasible answer. It takes one step
+// UE, whose values add up to a bound. Each step's caches, routed afresh, are a feasible solution. It takes one step
 // even if ctx has ended.
-func (g *gop) relax(ctx context.Context) answer {
+func (g *gop) relax(ctx context.Context) solution {
 	var priced []*source
-	for _, w := range g.wishes {
+	for _, w := range g.demands {
 		for _, stack := range w.stacks {
 			for _, l := range stack {
 				for i := range l.sources {
@@ -37,7 +37,7 @@ func (g *gop) relax(ctx context.Context) answer {
 			}
 		}
 	}
-	best := answer{gain: -1, bound: math.Inf(1)}
+	best := solution{gain: -1, bound: math.Inf(1)}
 	placed, worth := make(placement, len(g.copies)), make([]float64, len(g.copies))
 	scale, stalled := 1.0, 0
 	for range subgradientSteps {
@@ -46,19 +46,20 @@ func (g *gop) relax(ctx context.Context) answer {
 			worth[s.copy], s.taken = worth[s.copy]+s.price, false
 		}
 		dual := g.fillCaches(worth, placed)
-		for ue := range g.wishes {
+		for ue := range g.demands {
 			dual += g.route(ue, nil).bound
 			g.routed(ue, func(_ *object, s *source) { s.taken = true })
 		}
 		if gain := g.gain(placed); gain > best.gain {
 			best.placed, best.gain = slices.Clone(placed), gain
 		}
-		if stalled++; dual < best.bound {
+		stalled++
+		if dual < best.bound {
 			best.bound, stalled = dual, 0
 		} else if stalled == patience {
 			scale, stalled = scale/2, 0
 		}
-		if best.proven() || ctx.Err() != nil || !reprice(priced, placed, scale*(dual-best.gain)) {
+		if best.proven() || ctx.Err() != nil || !updateMultipliers(priced, placed, scale*(dual-best.gain)) {
 			break
 		}
 	}
@@ -81,8 +82,9 @@ func (g *gop) fillCaches(worth []float64, placed placement) (bound float64) {
 	return bound
 }
 
-// reprice takes Polyak's step, and reports whether any price could move.
-func reprice(priced []*source, placed placement, excess float64) bool {
+// updateMultipliers takes Polyak's step, and reports whether any price could move. A source's price rises if a UE draws
+// on a copy that is not placed, and falls if a placed copy goes unused, by excess ÷ the number of prices that move.
+func updateMultipliers(priced []*source, placed placement, excess float64) bool {
 	direction := func(s *source) float64 {
 		switch {
 		case s.taken && !placed[s.copy]:

@@ -27,11 +27,11 @@ type planner struct {
 	placed map[scheme.NodeID][]content.Item
 	used   []unit.Size     // by cell
 	spare  []time.Duration // by viewer
-	// script says, for each time that a UE asks for an item, where it comes from. Entries are in order of time.
-	script map[wanted][]delivery
+	// schedule says, for each time that a UE asks for an item, where it comes from. Entries are in order of time.
+	schedule map[requestKey][]delivery
 
 	asked, gain, bound float64
-	hits, hurried      int
+	hits, interrupted  int
 }
 
 type holding struct {
@@ -39,7 +39,7 @@ type holding struct {
 	object *object
 }
 
-type wanted struct {
+type requestKey struct {
 	ue   scheme.NodeID
 	item content.Item
 }
@@ -59,10 +59,10 @@ func (p *planner) solve() error {
 	p.used, p.spare = make([]unit.Size, len(p.Network.Cells)), make([]time.Duration, len(p.viewers))
 	ctx := cmp.Or(p.Context, context.Background())
 	for index := range p.gops {
-		g := p.pose(index)
+		g := p.problemOf(index)
 		best := g.anneal(ctx, g.relax(ctx), swaps.In(p.Setup), random.Stream(p.Seed, "smallcell", strconv.Itoa(index)))
 		if ctx.Err() != nil {
-			p.hurried++
+			p.interrupted++
 		}
 		p.adopt(index, g, best)
 		if p.Progress != nil {
@@ -72,8 +72,8 @@ func (p *planner) solve() error {
 	return nil
 }
 
-// pose returns the problem of a GoP. What a cell took for an earlier one costs it no more room.
-func (p *planner) pose(index int) *gop {
+// problemOf returns the problem of a GoP. What a cell took for an earlier one costs it no more room.
+func (p *planner) problemOf(index int) *gop {
 	g := &gop{byCell: make([][]int, len(p.used))}
 	for cell, id := range p.Network.Cells {
 		capacity, gops, begun := p.Network.Nodes[id].Cache, unit.Size(p.gops), unit.Size(index+1)
@@ -82,8 +82,8 @@ func (p *planner) pose(index int) *gop {
 	allowance := time.Duration(float64(p.SegmentDuration+p.Startup/time.Duration(p.gops)) * float64(1-margin.In(p.Setup)))
 	copies := map[holding]int{}
 	for ue, v := range p.viewers {
-		w := wish{time: p.spare[ue] + allowance}
-		if a := v.asks[index]; a != nil {
+		w := ueDemand{time: p.spare[ue] + allowance}
+		if a := v.requestsByGoP[index]; a != nil {
 			for _, objects := range p.stacks(a) {
 				var stack []layer
 				for _, o := range objects {
@@ -92,7 +92,7 @@ func (p *planner) pose(index int) *gop {
 				w.stacks = append(w.stacks, stack)
 			}
 		}
-		g.wishes = append(g.wishes, w)
+		g.demands = append(g.demands, w)
 	}
 	return g
 }
@@ -115,20 +115,20 @@ func (p *planner) sources(g *gop, copies map[holding]int, ue int, o *object) (so
 		}
 		sources = append(sources, s)
 	}
-	if v.far > 0 {
-		sources = append(sources, source{cell: fromOrigin, copy: needsNoCopy, time: max(1, v.far.TimeFor(o.size))})
+	if v.originRate > 0 {
+		sources = append(sources, source{cell: fromOrigin, copy: needsNoCopy, time: max(1, v.originRate.TimeFor(o.size))})
 	}
 	slices.SortStableFunc(sources, func(a, b source) int { return cmp.Compare(a.time, b.time) })
 	return sources
 }
 
-// adopt writes a GoP's routing into the script. Only copies that some UE draws on are made.
-func (p *planner) adopt(index int, g *gop, best answer) {
+// adopt writes a GoP's routing into the schedule. Only copies that some UE draws on are made.
+func (p *planner) adopt(index int, g *gop, best solution) {
 	p.bound += best.bound
 	for ue, v := range p.viewers {
 		route := g.route(ue, best.placed)
-		p.gain, p.spare[ue] = p.gain+route.value, g.wishes[ue].time-time.Duration(route.weight)
-		a := v.asks[index]
+		p.gain, p.spare[ue] = p.gain+route.value, g.demands[ue].time-time.Duration(route.weight)
+		a := v.requestsByGoP[index]
 		if a == nil {
 			continue
 		}
@@ -146,9 +146,9 @@ func (p *planner) adopt(index int, g *gop, best answer) {
 			}
 		})
 		for _, item := range a.items {
-			d, key := deliveries[item], wanted{v.id, item}
+			d, key := deliveries[item], requestKey{v.id, item}
 			d.due = a.due
-			p.script[key] = append(p.script[key], d)
+			p.schedule[key] = append(p.schedule[key], d)
 		}
 	}
 }

@@ -57,7 +57,7 @@ func define(name, summary string, v variant) scheme.Definition {
 		New: func(setup scheme.Setup) (scheme.Scheme, error) {
 			p := &planner{
 				Setup: setup, variant: v, objects: map[string]*object{}, held: map[holding]bool{},
-				placed: map[scheme.NodeID][]content.Item{}, script: map[wanted][]delivery{},
+				placed: map[scheme.NodeID][]content.Item{}, schedule: map[requestKey][]delivery{},
 			}
 			return p, p.solve()
 		},
@@ -75,7 +75,7 @@ func (p *planner) Agent(*scheme.Knowledge) scheme.Agent { return p }
 func (p *planner) Policy() cache.Policy { return cache.NewLRU() }
 
 func (p *planner) Plan(request scheme.Request) scheme.Plan {
-	deliveries := p.script[wanted{request.UE, request.Item}]
+	deliveries := p.schedule[requestKey{request.UE, request.Item}]
 	begun := sort.Search(len(deliveries), func(i int) bool { return deliveries[i].due > request.Time })
 	if begun == 0 || !deliveries[begun-1].served {
 		return scheme.Plan{Decline: true}
@@ -93,7 +93,7 @@ func (p *planner) Plan(request scheme.Request) scheme.Plan {
 
 func (p *planner) Report() (map[string]float64, []string) {
 	bound := max(p.bound, p.gain) // they may differ by rounding
-	figures := map[string]float64{"planned_gain": p.gain, "gain_bound": bound, "gap": 0, "hurried_gops": float64(p.hurried)}
+	figures := map[string]float64{"planned_gain": p.gain, "gain_bound": bound, "gap": 0, "hurried_gops": float64(p.interrupted)}
 	if bound > 0 {
 		figures["gap"] = 1 - p.gain/bound
 	}
@@ -108,8 +108,8 @@ func (p *planner) Report() (map[string]float64, []string) {
 		notes = append(notes, fmt.Sprintf("no macro cell: %d of %d UEs have no link to a cell named %q, and reach the origin through their own",
 			p.withoutMacro, len(p.viewers), macroName.In(p.Setup)))
 	}
-	if p.hurried > 0 {
-		notes = append(notes, fmt.Sprintf("interrupted: %d of %d GoPs have the best placement found by then, or the first", p.hurried, p.gops))
+	if p.interrupted > 0 {
+		notes = append(notes, fmt.Sprintf("interrupted: %d of %d GoPs have the best placement found by then, or the first", p.interrupted, p.gops))
 	}
 	return figures, notes
 }

@@ -77,7 +77,8 @@ func TestWhatIsLeftOverIsCarriedForward(t *testing.T) {
 		for a := range p.from {
 			served = append(served, a.gop)
 		}
-		if slices.Sort(served); !slices.Equal(served, c.served) {
+		slices.Sort(served)
+		if !slices.Equal(served, c.served) {
 			t.Errorf("%s: GoPs %v are served, want %v", name, served, c.served)
 		}
 	}

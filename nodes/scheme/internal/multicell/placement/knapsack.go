@@ -7,10 +7,10 @@ import (
 // layout is a feasible placement.
 type layout struct {
 	*instance
-	holds  []bool    // by tile and then by node
-	saving []float64 // by tile and then by cell
-	room   []Load
-	offers []offer
+	holds      []bool    // by tile and then by node
+	saving     []float64 // by tile and then by cell
+	room       []Load
+	candidates []candidate
 }
 
 func newLayout(in *instance) *layout {
@@ -69,8 +69,8 @@ func (l *layout) value() float64 {
 	return total
 }
 
-// offer is a tile that a node might take.
-type offer struct {
+// candidate is a tile that a node might take.
+type candidate struct {
 	Load
 	tile          int
 	gain, density float64
@@ -80,7 +80,7 @@ type offer struct {
 func (l *layout) refill(node int) {
 	var best []int
 	bestGain := 0.0
-	l.offers = l.offers[:0]
+	l.candidates = l.candidates[:0]
 	for tile := range l.Tiles {
 		held := l.holders(tile)[node]
 		if held {
@@ -88,7 +88,7 @@ func (l *layout) refill(node int) {
 		}
 		gain := l.gain(tile, node)
 		if gain > 0 && l.Tiles[tile].within(l.Nodes[node]) {
-			l.offers = append(l.offers, offer{Load: l.Tiles[tile].Load, tile: tile, gain: gain})
+			l.candidates = append(l.candidates, candidate{Load: l.Tiles[tile].Load, tile: tile, gain: gain})
 		}
 		if held {
 			best, bestGain = append(best, tile), bestGain+gain
@@ -124,13 +124,13 @@ func (l *layout) refill(node int) {
 func (l *layout) pack(node int, mix float64) (chosen []int, gain float64, renderingBinds bool) {
 	room := l.Nodes[node]
 	perByte, perTime := (1-mix)/float64(max(room.Storage, 1)), mix/float64(max(room.Rendering, 1))
-	for i := range l.offers {
-		o := &l.offers[i]
+	for i := range l.candidates {
+		o := &l.candidates[i]
 		o.density = o.gain / (float64(o.Storage)*perByte + float64(o.Rendering)*perTime)
 	}
 	l.arrange(room)
 	full := false
-	for _, o := range l.offers {
+	for _, o := range l.candidates {
 		if o.within(room) {
 			chosen, gain, room = append(chosen, o.tile), gain+o.gain, room.minus(o.Load)
 		} else if !full {
@@ -140,7 +140,7 @@ func (l *layout) pack(node int, mix float64) (chosen []int, gain float64, render
 	return chosen, gain, renderingBinds
 }
 
-func denserFirst(a, b offer) int {
+func denserFirst(a, b candidate) int {
 	switch {
 	case a.density > b.density:
 		return -1
@@ -154,9 +154,9 @@ func denserFirst(a, b offer) int {
 // It takes linear time, where a full sort would be most of a solve.
 func (l *layout) arrange(room Load) {
 	const few = 256
-	open := l.offers
+	open := l.candidates
 	for len(open) > few {
-		sample := []offer{open[len(open)/4], open[len(open)/2], open[len(open)*3/4]}
+		sample := []candidate{open[len(open)/4], open[len(open)/2], open[len(open)*3/4]}
 		slices.SortFunc(sample, denserFirst)
 		var load Load
 		denser := 0

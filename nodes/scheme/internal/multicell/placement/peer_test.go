@@ -126,11 +126,11 @@ func byCBC(t testing.TB, p placement.Problem, options lp.Options) lp.Solution {
 		}
 		for _, s := range steps {
 			if len(s.nodes) > 1 {
-				terms := []lp.Term{program.Continuous(tile.Weight*s.saving, 0, 1).Times(-1)}
+				terms := []lp.Term{program.Continuous(tile.Weight*s.saving, 0, 1).Times(1)}
 				for _, node := range s.nodes {
-					terms = append(terms, holds[node].Times(1))
+					terms = append(terms, holds[node].Times(-1))
 				}
-				program.AtLeast(0, terms...)
+				program.AtMost(0, terms...)
 			}
 		}
 	}

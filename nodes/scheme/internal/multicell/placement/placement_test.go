@@ -71,7 +71,8 @@ func TestSmallInstancesAgreeWithExhaustiveSearch(t *testing.T) {
 			}
 		}
 	}
-	if t.Logf("%d of %d need branching to reach the optimum", needBranching, instances); needBranching < instances/20 {
+	t.Logf("%d of %d need branching to reach the optimum", needBranching, instances)
+	if needBranching < instances/20 {
 		t.Error("the instances are too easy to test the search")
 	}
 }
@@ -122,7 +123,8 @@ func TestAnInterruptKeepsTheBestSoFar(t *testing.T) {
 		ctx, interrupt := context.WithCancel(t.Context())
 		var shown []float64
 		s := placement.Solve(ctx, p, toCompletion, func(done float64) {
-			if shown = append(shown, done); len(shown) == after {
+			shown = append(shown, done)
+			if len(shown) == after {
 				interrupt()
 			}
 		})

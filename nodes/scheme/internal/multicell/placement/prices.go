@@ -33,7 +33,7 @@ func (r *relaxation) evaluate(prices []pair, chosen func(tile, node int)) (bound
 		bound += price[0]*room[0] + price[1]*room[1]
 		excess[node] = pair{-room[0], -room[1]}
 	}
-	l := r.locator
+	l := r.facilityLocation
 	for i, c := range r.classes {
 		decided := func(node int) bool { return i == 0 && node < r.node }
 		for node, price := range prices {
@@ -70,13 +70,14 @@ func (r *relaxation) descend(start []pair, steps int, together bool) (float64, [
 	const patience, memory = 4, 0.5
 	best, bestPrices := math.Inf(1), start
 	prices, direction := slices.Clone(start), make([]pair, len(start))
-	pace, idle := 1.0, 0
+	stepScale, idle := 1.0, 0
 	for step := 0; step < steps && !r.closes(best) && (step == 0 || !r.stopped()); step++ {
 		bound, excess := r.evaluate(prices, nil)
-		if idle++; bound < best {
+		idle++
+		if bound < best {
 			best, bestPrices, idle = bound, slices.Clone(prices), 0
 		} else if idle == patience {
-			pace, idle = pace/2, 0
+			stepScale, idle = stepScale/2, 0
 		}
 		if together {
 			excess = r.meanOfLikeNodes(excess)
@@ -94,7 +95,7 @@ func (r *relaxation) descend(start []pair, steps int, together bool) (float64, [
 		if norm < 1e-18 {
 			break
 		}
-		length := pace * (bound - r.value) / norm
+		length := stepScale * (bound - r.value) / norm
 		for node := range prices {
 			for kind := range prices[node] {
 				prices[node][kind] = max(0, prices[node][kind]+length*direction[node][kind])

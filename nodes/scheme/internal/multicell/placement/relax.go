@@ -73,8 +73,8 @@ func corners(x float64) (points, shares [2]float64) {
 	return points, [2]float64{1 - upper, upper}
 }
 
-// locator solves subproblems.
-type locator struct {
+// facilityLocation solves subproblems.
+type facilityLocation struct {
 	*instance
 	// price is each node's, per unit of weight. It is infinite where the tile cannot go.
 	price []float64
@@ -85,9 +85,9 @@ type locator struct {
 	active       []int
 }
 
-func newLocator(in *instance) *locator {
+func newFacilityLocation(in *instance) *facilityLocation {
 	nodes, cells := len(in.Nodes), len(in.Savings)
-	return &locator{
+	return &facilityLocation{
 		instance: in, price: make([]float64, nodes), open: make([]bool, nodes), slack: make([]float64, nodes),
 		level: make([]float64, cells), reach: make([]int, cells),
 	}
@@ -95,7 +95,7 @@ func newLocator(in *instance) *locator {
 
 // bound returns a figure that no set of nodes exceeds in savings less prices. It is the sum of a level for each
 // cell, such that no node's price is less than all that it saves above the levels.
-func (l *locator) bound() float64 {
+func (l *facilityLocation) bound() float64 {
 	copy(l.slack, l.price)
 	l.active = l.active[:0]
 	for cell, ranked := range l.ranked {
@@ -112,7 +112,7 @@ func (l *locator) bound() float64 {
 }
 
 // lower takes a cell's level down towards its next saving, and reports whether it may go further.
-func (l *locator) lower(cell int) bool {
+func (l *facilityLocation) lower(cell int) bool {
 	ranked, savings, reach := l.ranked[cell], l.Savings[cell], l.reach[cell]
 	for reach < len(ranked) && savings[ranked[reach]] >= l.level[cell] {
 		reach++
@@ -142,7 +142,7 @@ func (l *locator) lower(cell int) bool {
 
 // choose marks a good set of nodes after bound: those whose price is used up, less any that the others make
 // not worth it. They are looked at from the node first, so that like nodes can take turns.
-func (l *locator) choose(first int) {
+func (l *facilityLocation) choose(first int) {
 	for node, slack := range l.slack {
 		l.open[node] = !math.IsInf(slack, 1) && slack <= 1e-9*l.price[node]
 	}

@@ -23,10 +23,10 @@ const (
 
 type search struct {
 	*instance
-	ctx      context.Context
-	limits   Limits
-	progress func(done float64)
-	locator  *locator
+	ctx              context.Context
+	limits           Limits
+	progress         func(done float64)
+	facilityLocation *facilityLocation
 	// order holds the tiles that have a weight, the heaviest first. Branches decide them in turn, node by node.
 	order []int
 	// smallest is a load that no tile is below.
@@ -45,7 +45,7 @@ type search struct {
 func Solve(ctx context.Context, p Problem, limits Limits, progress func(done float64)) Solution {
 	in := newInstance(p)
 	s := &search{
-		instance: in, ctx: ctx, limits: limits, progress: progress, locator: newLocator(in),
+		instance: in, ctx: ctx, limits: limits, progress: progress, facilityLocation: newFacilityLocation(in),
 		smallest: Load{math.MaxInt64, Unlimited}, best: make([]bool, len(p.Tiles)*len(p.Nodes)),
 	}
 	for _, tile := range descending(len(p.Tiles), func(tile int) float64 { return p.Tiles[tile].Weight }) {
@@ -127,7 +127,8 @@ func (s *search) improve(l *layout, progress func(done float64)) {
 			}
 		}
 		before := value
-		if value = l.value(); value <= before*(1+1e-5+s.limits.Gap/50) {
+		value = l.value()
+		if value <= before*(1+1e-5+s.limits.Gap/50) {
 			break
 		}
 	}
@@ -155,7 +156,8 @@ func (s *search) branch(rank, node int, settled, bound float64, prices []pair) f
 		for _, saving := range s.fixed.savings(s.order[rank]) {
 			settled += saving * s.Tiles[s.order[rank]].Weight
 		}
-		if rank, node = rank+1, -1; rank == len(s.order) {
+		rank, node = rank+1, -1 // the next tile, from its first node
+		if rank == len(s.order) {
 			s.consider(s.fixed, settled)
 			return settled
 		}
@@ -172,7 +174,8 @@ func (s *search) branch(rank, node int, settled, bound float64, prices []pair) f
 		steps = 1 // one copy among so many hardly moves the prices
 	}
 	own, prices := relaxed.descend(prices, steps, false)
-	if bound = min(bound, own); s.closes(bound) {
+	bound = min(bound, own)
+	if s.closes(bound) {
 		return bound
 	}
 	tile := s.order[rank]

@@ -42,11 +42,11 @@ func (r *router) radioTime(ue, cell scheme.NodeID, size unit.Size) time.Duration
 
 // isLayer reports whether a request is for one layer of one tile. A viewer can do without it, unlike any other.
 func isLayer(catalogue content.Catalogue, request scheme.Request) bool {
-	return catalogue.Kind == content.Tiles && request.Tiles == nil
+	return catalogue.Kind.Has(content.Viewports) && request.Tiles == nil
 }
 
-// air is the controller's account of one cell's air time.
-type air struct {
+// airtime is the controller's account of one cell's air time.
+type airtime struct {
 	busyUntil time.Duration
 	// offered is the share of the air time that is asked for, by rank: the layers' gain per second of air, in octaves.
 	offered   map[int]float64
@@ -64,13 +64,14 @@ func (c *controller) assignAir(request scheme.Request) (cell scheme.NodeID, admi
 	c.shed[request.UE] = slices.DeleteFunc(c.shed[request.UE], func(old content.Item) bool {
 		return old == request.Item || segmentOf(old) != segmentOf(request.Item)
 	})
-	if cell = request.Cell; c.lacksBase(request) {
+	cell = request.Cell
+	if c.lacksBase(request) {
 		return cell, false
 	}
 	var backlog, takes time.Duration
 	consider := func(other scheme.NodeID) {
 		if reading, connected := c.radio(request.UE, other); connected && reading.Achievable > 0 {
-			waits, sends := max(0, c.airOf(other).busyUntil-now), reading.Achievable.TimeFor(onAir(size))
+			waits, sends := max(0, c.airtimeOf(other).busyUntil-now), reading.Achievable.TimeFor(onAir(size))
 			if takes == 0 || waits+sends < backlog+takes {
 				cell, backlog, takes = other, waits, sends
 			}
@@ -83,7 +84,7 @@ func (c *controller) assignAir(request scheme.Request) (cell scheme.NodeID, admi
 	if takes == 0 {
 		return cell, true
 	}
-	account, window := c.airOf(cell), float64(offeredOver*c.SegmentDuration)
+	account, window := c.airtimeOf(cell), float64(offeredOver*c.SegmentDuration)
 	_, rank := math.Frexp(c.GainOf(request.Item) / takes.Seconds())
 	fade, better := math.Exp(-float64(now-account.offeredAt)/window), 0.0
 	for other := range account.offered {
@@ -104,7 +105,7 @@ func (c *controller) assignAir(request scheme.Request) (cell scheme.NodeID, admi
 // bookRefusal counts the air time of saying no, which is most of a slow cell's when it is overloaded.
 func (c *controller) bookRefusal(request scheme.Request) {
 	if reading, connected := c.radio(request.UE, request.Cell); connected && reading.Achievable > 0 {
-		account := c.airOf(request.Cell)
+		account := c.airtimeOf(request.Cell)
 		account.busyUntil = max(account.busyUntil, c.links.now) + reading.Achievable.TimeFor(onAir(0))
 	}
 }
@@ -116,11 +117,11 @@ func (c *controller) lacksBase(request scheme.Request) bool {
 	return request.Item.Level > 0 && slices.Contains(c.shed[request.UE], base)
 }
 
-func (c *controller) airOf(cell scheme.NodeID) *air {
-	if c.air[cell] == nil {
-		c.air[cell] = &air{busyUntil: c.links.now, offered: map[int]float64{}, offeredAt: c.links.now}
+func (c *controller) airtimeOf(cell scheme.NodeID) *airtime {
+	if c.airtime[cell] == nil {
+		c.airtime[cell] = &airtime{busyUntil: c.links.now, offered: map[int]float64{}, offeredAt: c.links.now}
 	}
-	return c.air[cell]
+	return c.airtime[cell]
 }
 
 // onAir adds the headers of an answer and of its packets.
