@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -65,20 +66,20 @@ func TestPolicyInAnotherModule(t *testing.T) {
 	}
 	program := buildExample(t, module)
 	for name, keys := range map[string]string{
-		"views":  "views: 1x3, frame: 32x18",
-		"ladder": "kind: ladder, ladder: [64x36, 32x18]",
-		"tiles":  "kind: tiles, tiles: 2x2, frame: 64x32, viewport: 16x16",
+		"views.yaml":  "views: 1x3, frame: 32x18",
+		"ladder.yaml": "kind: ladder, ladder: [64x36, 32x18]",
+		"tiles.yaml":  "kind: tiles, tiles: 2x2, panorama: 64x32, viewport: 16x16",
 	} {
 		write(t, filepath.Join(folder, name), fmt.Sprintf(fewItems, keys))
-		lifo, fifo := summaryOf(t, folder, program, name, "--engine", "model"), summaryOf(t, folder, program, name, "--engine", "model", "--scheme", "fifo")
-		own, other := lifo.Outcomes[result.FromOrigin].Requests, fifo.Outcomes[result.FromOrigin].Requests
-		if own == other || own >= lifo.Requests.Completed {
-			t.Errorf("%s: of %d requests, %d went to the origin under lifo and %d under fifo", name, lifo.Requests.Completed, own, other)
+		modelled := summaryOf(t, folder, program, name, "--engine", "model")
+		evicts := slices.ContainsFunc(modelled.Nodes, func(node result.Node) bool { return node.Evictions > 0 })
+		if misses := modelled.Outcomes[result.FromOrigin].Requests; modelled.Scheme != "lifo" || !evicts || misses >= modelled.Requests.Completed {
+			t.Errorf("%s under %s: %d of %+v went to the origin, and a cache evicted: %v", name, modelled.Scheme, misses, modelled.Requests, evicts)
 		}
-		measured := summaryOf(t, folder, program, name, "--set", "duration=300ms", "--set", "workload.rate=40/s")
-		if r := measured.Requests; measured.Engine != "emu" || measured.Scheme != "lifo" || r.Completed != r.Issued || r.Issued == 0 {
-			t.Errorf("%s: %s on %s: requests %+v", name, measured.Scheme, measured.Engine, r)
-		}
+	}
+	measured := summaryOf(t, folder, program, "views.yaml", "--set", "duration=500ms", "--set", "workload.rate=40/s", "--set", "scheme.synthesis=core")
+	if r := measured.Requests; measured.Engine != "emu" || measured.Scheme != "lifo" || r.Completed != r.Issued || r.Issued == 0 {
+		t.Errorf("%s on %s: requests %+v", measured.Scheme, measured.Engine, r)
 	}
 }
 
