@@ -14,7 +14,7 @@ import (
 	"github.com/vremu/vremu/nodes/content"
 )
 
-func requests(t *testing.T, ue string, set ...string) []Request {
+func workloadOf(t *testing.T, set ...string) *Workload {
 	t.Helper()
 	s, err := scenario.Parse("test", []byte("version: 1\n"), scenario.Options{Set: set})
 	if err != nil {
@@ -24,7 +24,12 @@ func requests(t *testing.T, ue string, set ...string) []Request {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return slices.Collect(w.Requests(ue))
+	return w
+}
+
+func requests(t *testing.T, ue string, set ...string) []Request {
+	t.Helper()
+	return slices.Collect(workloadOf(t, set...).Requests(ue))
 }
 
 // within checks a share against its expectation, to four standard errors.
