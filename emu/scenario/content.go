@@ -12,7 +12,6 @@ import (
 	"github.com/vremu/vremu/emu/internal/document"
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
-	"github.com/vremu/vremu/nodes/media"
 )
 
 const (
@@ -45,11 +44,10 @@ func hasGrid(kind content.Kind) bool {
 }
 
 // gridKey is one key for both Rows and Columns.
-func gridKey(name, fallback string) key[Content] {
+func gridKey(name string) key[Content] {
 	grid := cross(1, maxGridSide, 1, "ROWSxCOLUMNS, each")
 	return key[Content]{
-		name:     name,
-		fallback: func(*Content) string { return fallback },
+		name: name,
 		read: func(r *reader, value *document.Value, c *Content) {
 			sides := grid.read(r, value)
 			c.Rows, c.Columns = sides[0], sides[1]
@@ -61,8 +59,8 @@ func gridKey(name, fallback string) key[Content] {
 }
 
 // levelsKey is one of the keys that share Levels, each for its own kind.
-func levelsKey(name, fallback string, c codec[[]content.Resolution]) key[Content] {
-	k := field(name, fallback, c, func(c *Content) *[]content.Resolution { return &c.Levels })
+func levelsKey(name string, c codec[[]content.Resolution]) key[Content] {
+	k := field(name, "", c, func(c *Content) *[]content.Resolution { return &c.Levels })
 	k.unset = func(*Content) bool { return true }
 	return k
 }
@@ -89,6 +87,7 @@ var frame = codec[[]content.Resolution]{
 
 func checkContent(r *reader, value *document.Value, c Content) {
 	checkSizes(r, value, c)
+	checkAgainstSource(r, value, c)
 	if len(c.Bitrates) > 0 && len(c.Bitrates) != len(c.Levels) {
 		r.fail(value.At("bitrates"), fmt.Sprintf("there are %d bit rates for %d rungs", len(c.Bitrates), len(c.Levels)), "give one for each")
 	} else if !slices.IsSortedFunc(c.Bitrates, func(a, b unit.Rate) int { return cmp.Compare(b, a) }) {
@@ -124,7 +123,8 @@ const (
 // Content is the catalogue and the media behind it.
 type Content struct {
 	content.Catalogue
-	// Source is a folder that vremu ingest wrote. Empty means the built-in scenes.
+	// Source is what the kind reads its items from, such as a folder that vremu ingest wrote. Empty means the
+	// built-in scenes.
 	Source string
 	Codec  string
 	// Sizes holds, for a Sized payload, the size of an item of each level.
@@ -149,39 +149,76 @@ func (c *Content) HasWholeSegments() bool {
 	return c.Payload == Sized || c.Kind.Has(content.WholeSegments)
 }
 
-func kindOf(c *Content) string { return string(c.Kind) }
+// contentSection makes its table at each use, since kinds are registered after this package's variables are set.
+var contentSection = codec[Content]{
+	read:  func(r *reader, value *document.Value) Content { return contentCodec().read(r, value) },
+	write: func(c Content) *document.Value { return contentCodec().write(c) },
+	shape: func() *shape { return contentCodec().shape() },
+	below: contentKeys().paths(),
+}
 
-var contentKeys = table[Content]{
-	field("kind", "views", choice("kind", content.Views, content.Ladder, content.Tiles),
-		func(c *Content) *content.Kind { return &c.Kind }),
-	field("source", optional, filePath(checkSource), func(c *Content) *string { return &c.Source }).
-		only("kind", kindOf, "ladder", "tiles"),
-	field("videos", "4", integer(1, 1_000_000), func(c *Content) *int { return &c.Videos }),
-	field("segments", "4", integer(1, 1_000_000), func(c *Content) *int { return &c.Segments }),
-	gridKey("views", "3x8").only("kind", kindOf, "views"),
-	field("wrap", "true", boolean, func(c *Content) *bool { return &c.Wrap }).only("kind", kindOf, "views"),
-	levelsKey("frame", "480x270", frame).only("kind", kindOf, "views"),
-	levelsKey("ladder", "[640x360, 480x270, 320x180]", ladder).only("kind", kindOf, "ladder").
-		defaultBy(fromSource("[640x360, 480x270, 320x180]", func(s media.SourceInfo) string { return ladderText(s.Ladder) })),
-	gridKey("tiles", "").only("kind", kindOf, "tiles").
-		defaultBy(fromSource("4x6", func(s media.SourceInfo) string { return fmt.Sprintf("%dx%d", s.Rows, s.Columns) })),
-	panoramaKey.only("kind", kindOf, "tiles").
-		defaultBy(fromSource("1024x512", func(s media.SourceInfo) string { return s.Panorama.String() })),
-	layersKey.only("kind", kindOf, "tiles").defaultBy(fromSource("1", func(s media.SourceInfo) string { return strconv.Itoa(s.Layers) })),
-	field("viewport", "320x288", resolution, func(c *Content) *content.Resolution { return &c.Viewport.Resolution }).
-		only("kind", kindOf, "tiles"),
-	field("fov", "90deg", fieldOfView, func(c *Content) *content.Degrees { return &c.Viewport.FOV }).only("kind", kindOf, "tiles"),
-	field("codec", "", choice("codec", "jpeg", "h264", "hevc"), func(c *Content) *string { return &c.Codec }).
-		defaultBy(fromSource("jpeg", func(s media.SourceInfo) string { return s.Codec })),
-	field("payload", "real", choice("payload", Real, Sized), func(c *Content) *Payload { return &c.Payload }),
-	classesKey,
-	sizeKey,
-	bitratesKey.only("kind", kindOf, "ladder"),
-	field("pool", "4", integer(1, 1024), func(c *Content) *int { return &c.Pool }),
-	field("quality", "80", integer(1, 100), func(c *Content) *int { return &c.Quality }),
-	field("frame_rate", "30Hz", frequency(1, 1000), func(c *Content) *unit.Frequency { return &c.FrameRate }),
-	field("segment_duration", "1s", duration(time.Millisecond, maxTime),
-		func(c *Content) *time.Duration { return &c.SegmentDuration }),
+func contentCodec() codec[Content] {
+	return section(contentKeys(), Content{Catalogue: content.Catalogue{Rows: 1, Columns: 1}}, checkContent)
+}
+
+// forKinds limits keys to the kinds of content that fit.
+func forKinds(fit func(content.Kind) bool, keys ...key[Content]) table[Content] {
+	var names []string
+	for _, kind := range content.Kinds() {
+		if fit(kind) {
+			names = append(names, string(kind))
+		}
+	}
+	for i := range keys {
+		keys[i] = keys[i].only("kind", func(c *Content) string { return string(c.Kind) }, names...)
+	}
+	return keys
+}
+
+func having(capability content.Capability) func(content.Kind) bool {
+	return func(kind content.Kind) bool { return kind.Has(capability) }
+}
+
+func hasOneLevel(kind content.Kind) bool {
+	return !kind.Has(content.Transcoding) && !kind.Has(content.Viewports)
+}
+
+func contentKeys() table[Content] {
+	return slices.Concat(
+		table[Content]{
+			field("kind", "views", choice("kind", content.Kinds()...), func(c *Content) *content.Kind { return &c.Kind }),
+		},
+		forKinds(takesSource, sourceKey()),
+		table[Content]{
+			field("videos", "", integer(1, 1_000_000), func(c *Content) *int { return &c.Videos }).defaultBy(fromSource("4", videosHeld)),
+			field("segments", "", integer(1, 1_000_000), func(c *Content) *int { return &c.Segments }).defaultBy(fromSource("4", segmentsHeld)),
+		},
+		forKinds(having(content.Synthesis),
+			gridKey("views").defaultBy(fromSource("3x8", gridHeld)),
+			field("wrap", "true", boolean, func(c *Content) *bool { return &c.Wrap })),
+		forKinds(hasOneLevel, levelsKey("frame", frame).defaultBy(fromSource("480x270", frameHeld))),
+		forKinds(having(content.Transcoding), levelsKey("ladder", ladder).defaultBy(fromSource("[640x360, 480x270, 320x180]", ladderHeld))),
+		forKinds(having(content.Viewports),
+			gridKey("tiles").defaultBy(fromSource("4x6", gridHeld)),
+			panoramaKey.defaultBy(fromSource("1024x512", frameHeld)),
+			layersKey.defaultBy(fromSource("1", layersHeld)),
+			field("viewport", "320x288", resolution, func(c *Content) *content.Resolution { return &c.Viewport.Resolution }),
+			field("fov", "90deg", fieldOfView, func(c *Content) *content.Degrees { return &c.Viewport.FOV })),
+		table[Content]{
+			field("codec", "", choice("codec", "jpeg", "h264", "hevc"), func(c *Content) *string { return &c.Codec }).
+				defaultBy(fromSource("jpeg", codecHeld)),
+			field("payload", "real", choice("payload", Real, Sized), func(c *Content) *Payload { return &c.Payload }),
+			classesKey,
+			sizeKey,
+		},
+		forKinds(having(content.Transcoding), bitratesKey),
+		table[Content]{
+			field("pool", "4", integer(1, 1024), func(c *Content) *int { return &c.Pool }),
+			field("quality", "80", integer(1, 100), func(c *Content) *int { return &c.Quality }),
+			field("frame_rate", "30Hz", frequency(1, 1000), func(c *Content) *unit.Frequency { return &c.FrameRate }),
+			field("segment_duration", "", duration(time.Millisecond, maxTime), func(c *Content) *time.Duration { return &c.SegmentDuration }).
+				defaultBy(fromSource("1s", durationHeld)),
+		})
 }
 
 var bitratesKey = field("bitrates", optional, oneOrList(quantity(unit.ParseRate, 1, 1e12), maxRungs, "[5Mbit/s, 1Mbit/s]"),

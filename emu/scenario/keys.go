@@ -5,8 +5,6 @@ package scenario
 
 import (
 	"time"
-
-	"github.com/vremu/vremu/nodes/content"
 )
 
 // The top level is headKeys, then longKeys or shortKeys, then sharedKeys. The version is read before all of them.
@@ -29,8 +27,7 @@ var longKeys = table[Scenario]{
 
 var sharedKeys = table[Scenario]{
 	field("radio", "{}", section(radioKeys, Radio{}, checkRadio), func(s *Scenario) *Radio { return &s.Radio }),
-	field("content", "{}", section(contentKeys, Content{Catalogue: content.Catalogue{Rows: 1, Columns: 1}}, checkContent),
-		func(s *Scenario) *Content { return &s.Content }),
+	field("content", "{}", contentSection, func(s *Scenario) *Content { return &s.Content }),
 	field("workload", "{}", section(workloadKeys, Workload{}), func(s *Scenario) *Workload { return &s.Workload }),
 	field("display", "{}", section(displayKeys, Display{}), func(s *Scenario) *Display { return &s.Display }),
 	field("compute", "{}", section(computeSectionKeys, Compute{}), func(s *Scenario) *Compute { return &s.Compute }),

@@ -9,12 +9,11 @@ import (
 
 	"github.com/vremu/vremu/emu/internal/document"
 	"github.com/vremu/vremu/nodes/content"
-	"github.com/vremu/vremu/nodes/media"
 )
 
 // The panorama's size and the number of layers are both held in Levels, which has that size once per layer.
 var (
-	panoramaKey = levelsKey("panorama", "", codec[[]content.Resolution]{
+	panoramaKey = levelsKey("panorama", codec[[]content.Resolution]{
 		read:  frame.read,
 		shape: frame.shape,
 		write: func(levels []content.Resolution) *document.Value {
@@ -42,28 +41,3 @@ var fieldOfView = ranged(func(text string) (content.Degrees, error) {
 	degrees, err := parseNumber(match[1])
 	return content.Degrees(degrees), err
 }, func(d content.Degrees) string { return formatNumber(float64(d)) + "deg" }, 10, 150)
-
-func checkSource(path string) error {
-	_, err := media.ReadSource(path)
-	return err
-}
-
-// fromSource is a default that an ingested source's manifest replaces.
-func fromSource(fallback string, of func(media.SourceInfo) string) func(*Content) string {
-	return func(c *Content) string {
-		if c.Source != "" {
-			if source, err := media.ReadSource(c.Source); err == nil {
-				return of(source)
-			}
-		}
-		return fallback
-	}
-}
-
-func ladderText(rungs []content.Resolution) string {
-	var sizes []string
-	for _, rung := range rungs {
-		sizes = append(sizes, rung.String())
-	}
-	return "[" + strings.Join(sizes, ", ") + "]"
-}

@@ -7,5 +7,7 @@
 // A [Frame] is the viewport that a UE builds up. [SynthesiseImages] runs the same synthesis on pictures from
 // elsewhere, and [Ingest] turns a 360-degree video into a folder that a library can serve.
 //
-// Every frame is coded on its own. Prediction between frames and audio are not goals.
+// A further kind of content is a [Format], which is given to [Register].
+//
+// In the built-in kinds every frame is coded on its own. Prediction between frames and audio are not goals.
 package media

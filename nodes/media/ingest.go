@@ -100,7 +100,8 @@ func (r *Ingested) write(ctx context.Context, frames *footage.Footage, input, fo
 	var scaler scale.Scaler
 	for r.Segments = 0; ; r.Segments++ {
 		frame, err := frames.Next()
-		if r.Cut = err == nil && r.Segments == most; r.Cut || r.Segments > 0 && errors.Is(err, io.EOF) {
+		r.Cut = err == nil && r.Segments == most
+		if r.Cut || r.Segments > 0 && errors.Is(err, io.EOF) {
 			break
 		}
 		if err != nil {

@@ -13,20 +13,20 @@ import (
 type sink func(id container.Identity, payload []byte) error
 
 // encodeMaster makes every item of an uncompressed picture: all tiles of a panorama, or all levels of a view. As in
-// a real ladder, each rung is scaled from the master. Depth may be empty unless the kind is views.
+// a real ladder, each rung is scaled from the master. Depth may be empty unless views are synthesised from it.
 func (w *Workspace) encodeMaster(id container.Identity, master *image.YCbCr, depth picture.Plane, store sink) (err error) {
 	c := w.config.Catalogue
 	var codedDepth []byte
 	switch {
 	case w.unusable != nil:
 		return w.unusable
-	case c.Kind == content.Tiles:
+	case c.Kind.Has(content.Viewports):
 		for tile := 0; tile < c.Rows*c.Columns && err == nil; tile++ {
 			id.Row, id.Column = tile/c.Columns, tile%c.Columns
 			err = w.encodeTile(id, master, depth, store)
 		}
 		return err
-	case c.Kind == content.Views:
+	case c.Kind.Has(content.Synthesis):
 		codedDepth, err = w.encodeDepth(depth)
 	}
 	for ; id.Level < len(c.Levels) && err == nil; id.Level++ {

@@ -183,7 +183,7 @@ func (w *Workspace) gather(pose content.Pose, tiles [][]byte) (container.Part, e
 func (w *Workspace) findSpans(pose content.Pose, tiles []container.Identity) error {
 	r, c := &w.renderer, w.config.Catalogue
 	switch sum := float64(pose.Yaw + pose.Pitch + pose.Roll); {
-	case c.Kind != content.Tiles:
+	case !c.Kind.Has(content.Viewports):
 		return cmp.Or(w.unusable, fmt.Errorf("content of kind %s has no tiles", c.Kind))
 	case math.IsNaN(sum - sum):
 		return fmt.Errorf("yaw %g, pitch %g and roll %g are no pose", pose.Yaw, pose.Pitch, pose.Roll)

@@ -16,12 +16,10 @@ const maxPaddedSize = unit.GB
 
 // Bare returns what a cache need keep of a sound payload. [Library.Padded] turns it back.
 func (l *Library) Bare(payload []byte) []byte {
-	frame, err := container.Peek(payload)
-	if l.config.SizeOf == nil || err != nil {
+	if l.config.SizeOf == nil {
 		return payload
 	}
-	frame.Filler = 0
-	return frame.Marshal()
+	return container.WithoutFiller(payload)
 }
 
 // Padded returns an item's payload, given what [Library.Bare] left of it.
@@ -62,16 +60,16 @@ func (c Config) filler(item content.Item, bare int) (int, error) {
 }
 
 // checkItemSizes makes sure that every item can be padded, so that none fails during a run.
-func (l *Library) checkItemSizes(ctx context.Context) error {
-	c := l.config.Catalogue
-	for segment := 0; l.config.SizeOf != nil && segment < c.Videos*c.Segments; segment++ {
+func (p *pool) checkItemSizes(ctx context.Context) error {
+	c := p.config.Catalogue
+	for segment := 0; p.config.SizeOf != nil && segment < c.Videos*c.Segments; segment++ {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
 		for place := range c.Rows * c.Columns {
 			item := content.Item{Video: segment / c.Segments, Segment: segment % c.Segments, Row: place / c.Columns, Column: place % c.Columns}
 			for item.Level = range c.Levels {
-				if _, err := l.config.filler(item, len(l.payloads[l.index(l.config.identity(item))])); err != nil {
+				if _, err := p.config.filler(item, len(p.bare(item))); err != nil {
 					return err
 				}
 			}

@@ -134,38 +134,11 @@ func (s SourceInfo) check() error {
 // config returns the configuration that serves the folder's tiles or its ladder. It has no viewport.
 func (s SourceInfo) config(kind content.Kind) Config {
 	catalogue := content.Catalogue{Kind: kind, Videos: 1, Segments: s.Segments, Rows: 1, Columns: 1, Levels: s.Ladder}
-	if kind == content.Tiles {
+	if kind.Has(content.Viewports) {
 		catalogue.Rows, catalogue.Columns = s.Rows, s.Columns
 		catalogue.Levels = slices.Repeat([]content.Resolution{s.Panorama}, s.Layers)
 	}
 	return Config{Catalogue: catalogue, Pool: s.Segments, Quality: s.Quality, Codec: s.Codec}
-}
-
-// resolve names the codec, and takes the pool from the source if there is one.
-func (c Config) resolve() (Config, error) {
-	if c.Source == "" {
-		c.Codec = cmp.Or(c.Codec, builtInCodec)
-		return c, nil
-	}
-	info, err := ReadSource(c.Source)
-	if err != nil {
-		return c, err
-	}
-	c.Pool, c.Codec = info.Segments, cmp.Or(c.Codec, info.Codec)
-	wanted, held := c.Catalogue, info.config(c.Catalogue.Kind).Catalogue
-	switch {
-	case wanted.Kind != content.Tiles && wanted.Kind != content.Ladder:
-		err = fmt.Errorf("%s holds %s and a %s, not %s", c.Source, content.Tiles, content.Ladder, wanted.Kind)
-	case c.Codec != info.Codec:
-		err = fmt.Errorf("%s is coded in %s, not %s", c.Source, info.Codec, c.Codec)
-	case wanted.Rows != held.Rows || wanted.Columns != held.Columns:
-		err = fmt.Errorf("%s has a grid of %dx%d, not %dx%d", c.Source, held.Rows, held.Columns, wanted.Rows, wanted.Columns)
-	case wanted.Kind == content.Tiles && len(wanted.Levels) != len(held.Levels):
-		err = fmt.Errorf("%s has %d layers, not %d", c.Source, len(held.Levels), len(wanted.Levels))
-	case !slices.Equal(wanted.Levels, held.Levels):
-		err = fmt.Errorf("%s has the levels %v, not %v", c.Source, held.Levels, wanted.Levels)
-	}
-	return c, err
 }
 
 func segmentPath(folder string, segment int) string {
@@ -178,7 +151,7 @@ func masterPath(folder string, segment int) string {
 
 func itemPath(folder string, kind content.Kind, id container.Identity) string {
 	name := fmt.Sprintf("rung-%d.vrmu", id.Level)
-	if kind == content.Tiles {
+	if kind.Has(content.Viewports) {
 		name = fmt.Sprintf("tile-%d-%d-%d.vrmu", id.Row, id.Column, id.Level)
 	}
 	return filepath.Join(segmentPath(folder, id.Scene), name)
@@ -205,7 +178,7 @@ func (w *Workspace) load(segment int, store sink) error {
 	path := masterPath(w.config.Source, segment)
 	_, err := readFrame(path, container.Identity{Scene: segment}, func(data []byte) (container.Frame, error) {
 		frame, err := container.Parse(data)
-		if size := image.Pt(frame.Width, frame.Height); err == nil && c.Kind == content.Tiles && size != point(c.Levels[0]) {
+		if size := image.Pt(frame.Width, frame.Height); err == nil && c.Kind.Has(content.Viewports) && size != point(c.Levels[0]) {
 			err = fmt.Errorf("it is %s, not %s", resolution(size), c.Levels[0])
 		}
 		return frame, err

@@ -4,7 +4,6 @@ import (
 	"image"
 
 	"github.com/vremu/vremu/nodes/content"
-	"github.com/vremu/vremu/nodes/media/internal/container"
 	"github.com/vremu/vremu/nodes/media/internal/picture"
 	"github.com/vremu/vremu/nodes/media/internal/scale"
 	"github.com/vremu/vremu/nodes/media/internal/tiling"
@@ -18,8 +17,8 @@ func (l *Library) Truth(item content.Item) *image.YCbCr {
 	if !l.config.Catalogue.Contains(item) {
 		return nil
 	}
-	truth, size := l.master(l.config.identity(item)), l.config.codedSize(item.Level)
-	if truth != nil && l.config.Catalogue.Kind == content.Tiles {
+	truth, size := l.items.Master(item), l.config.codedSize(item.Level)
+	if truth != nil && l.config.Catalogue.Kind.Has(content.Viewports) {
 		truth = cut(l.config.layout(), truth, item.Row, item.Column)
 	}
 	if truth == nil || truth.Rect.Size() == size {
@@ -33,28 +32,28 @@ func (l *Library) Truth(item content.Item) *image.YCbCr {
 // Panorama returns a segment's uncompressed equirectangular picture, made anew. It is nil if the catalogue has no
 // tiles of that segment, or the source can no longer be read.
 func (l *Library) Panorama(video, segment int) *image.YCbCr {
-	id, ok := l.panoramaOf(video, segment)
-	if !ok {
+	item := content.Item{Video: video, Segment: segment}
+	if !l.isTile(item) {
 		return nil
 	}
-	return l.master(id)
+	return l.items.Master(item)
 }
 
 // ViewportTruth returns what an ideal system would show, or nil where [Library.Panorama] does. A built-in scene is
 // ray-cast from the pose's position. An ingested one has no depth, so only the pose's angles count. Keep this off the
 // timed path.
 func (l *Library) ViewportTruth(video, segment int, pose content.Pose) *image.YCbCr {
-	id, ok := l.panoramaOf(video, segment)
-	whole := l.config.Catalogue
-	switch {
-	case !ok:
+	item := content.Item{Video: video, Segment: segment}
+	if !l.isTile(item) {
 		return nil
-	case l.config.Source == "":
-		return l.halls[id.Scene]().View(whole.Viewport, pose)
+	}
+	id, whole := l.config.identity(item), l.config.Catalogue
+	if scenes, builtIn := l.items.(*pool); builtIn && l.config.Source == "" {
+		return scenes.halls[id.Scene]().View(whole.Viewport, pose)
 	}
 	latest := l.latest.Load()
 	if latest == nil || latest.scene != id.Scene {
-		master, layout := l.master(id), tiling.New(whole.Levels[0], 1, 1)
+		master, layout := l.items.Master(item), tiling.New(whole.Levels[0], 1, 1)
 		if master == nil {
 			return nil
 		}
@@ -75,18 +74,8 @@ type truthPatch struct {
 	patch viewport.Patch
 }
 
-func (l *Library) panoramaOf(video, segment int) (container.Identity, bool) {
-	item := content.Item{Video: video, Segment: segment}
-	return l.config.identity(item), l.config.Catalogue.Kind == content.Tiles && l.config.Catalogue.Contains(item)
-}
-
-func (l *Library) master(id container.Identity) *image.YCbCr {
-	if l.config.Source == "" {
-		master, _ := l.render(id)
-		return master
-	}
-	master, _ := readMaster(l.config.Source, id.Scene) // NewLibrary reported any damage that was there
-	return master
+func (l *Library) isTile(item content.Item) bool {
+	return l.config.Catalogue.Kind.Has(content.Viewports) && l.config.Catalogue.Contains(item)
 }
 
 func cut(layout tiling.Layout, panorama *image.YCbCr, row, column int) *image.YCbCr {

@@ -21,6 +21,7 @@ import (
 type Workspace struct {
 	config      Config
 	unusable    error          // why the configuration cannot be served; every operation returns it
+	coder       Coder          // the kind's own, or nil if its payloads are in the container
 	codedSizes  []image.Point  // by level
 	codecs      [2]codec.Codec // one per reference, as a decoded picture lasts only until its codec's next one
 	depthCodec  codec.Depth
@@ -49,11 +50,14 @@ func newWorkspace(resolved Config) *Workspace {
 	for level := range w.canvases {
 		w.codedSizes = append(w.codedSizes, resolved.codedSize(level))
 	}
+	var err error
 	for i := range w.codecs {
-		var err error
 		if w.codecs[i], err = codec.New(resolved.Codec, resolved.Quality); err != nil {
 			return &Workspace{unusable: err}
 		}
+	}
+	if w.coder, err = FormatOf(resolved.Catalogue.Kind).NewCoder(resolved); err != nil {
+		return &Workspace{unusable: err}
 	}
 	return w
 }
@@ -63,20 +67,32 @@ func (w *Workspace) ExternalCPU() time.Duration {
 	if w.unusable != nil {
 		return 0
 	}
-	return w.codecs[0].ExternalCPU() + w.codecs[1].ExternalCPU()
+	used := w.codecs[0].ExternalCPU() + w.codecs[1].ExternalCPU()
+	if w.coder != nil {
+		used += w.coder.ExternalCPU()
+	}
+	return used
 }
 
 // Close ends the workspace's codec processes and waits for them. It may be called more than once.
 func (w *Workspace) Close() error {
-	if w.unusable == nil {
-		return errors.Join(w.codecs[0].Close(), w.codecs[1].Close())
+	if w.unusable != nil {
+		return nil
 	}
-	return nil
+	err := errors.Join(w.codecs[0].Close(), w.codecs[1].Close())
+	if w.coder != nil {
+		err = errors.Join(err, w.coder.Close())
+	}
+	return err
 }
 
 // Decode returns an item's texture, which is valid until the next call on the workspace. That of a tile has its guard
 // border, and that of an enhancement is a residual about 128.
 func (w *Workspace) Decode(payload []byte) (*image.YCbCr, error) {
+	if w.coder != nil {
+		defer w.charge(&w.decodeCPU, w.cpu())
+		return w.coder.Decode(payload)
+	}
 	frame, err := w.parse(payload)
 	if err != nil {
 		return nil, err
@@ -155,6 +171,9 @@ func (w *Workspace) Transcode(rung content.Item, higher []byte) ([]byte, error) 
 }
 
 func (w *Workspace) transcode(rung content.Item, higher []byte) ([]byte, error) {
+	if w.coder != nil {
+		return w.coder.Transcode(rung, higher)
+	}
 	id, frame, err := w.source(rung, higher)
 	switch {
 	case err != nil:
@@ -176,7 +195,7 @@ func (w *Workspace) source(item content.Item, payload []byte) (container.Identit
 	switch {
 	case w.unusable != nil:
 		return container.Identity{}, container.Frame{}, w.unusable
-	case w.config.Catalogue.Kind == content.Tiles:
+	case w.config.Catalogue.Kind.Has(content.Viewports):
 		return container.Identity{}, container.Frame{}, errors.New("a tile cannot be made from others")
 	case !w.config.Catalogue.Contains(item):
 		return container.Identity{}, container.Frame{}, errors.New("the catalogue has no such item")

@@ -68,11 +68,11 @@ func (r *Run) demandBySaliency() (func(content.Item) float64, error) {
 		config.Catalogue.Rows, config.Catalogue.Columns = 2, 4
 		config.Catalogue.Levels = []content.Resolution{{Width: 512, Height: 256}}
 	} else {
-		source, err := media.ReadSource(c.Source)
+		source, err := media.FormatOf(c.Kind).Describe(c.Source)
 		if err != nil {
 			return nil, err
 		}
-		config.Pool = source.Segments
+		config.Pool = source.Pool
 	}
 	library, err := media.NewLibrary(r.Setup.Context, config, nil)
 	if err != nil {

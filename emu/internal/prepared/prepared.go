@@ -160,6 +160,7 @@ func (r *Run) Describe(summary *result.Summary) {
 	note(slices.ContainsFunc(s.Nodes, func(n scenario.Node) bool { return n.Processors > 0 && n.Speed != 1 }),
 		"scaled: a job holds its processor for its CPU time divided by the node's speed")
 	note(s.Content.Payload == scenario.Sized, "sized: items have the sizes that the scenario states, and a job works on one frame of each")
+	note(calibrated && s.Content.Kind.Has(content.WholeSegments), "calibrated: an item is a whole segment, but a job is priced as one frame of it")
 	note(r.Workload.TraceSizes() != nil, "sized: items have the sizes that the trace gives, and a job works on one frame of each")
 	used, rows := r.Workload.TraceRows()
 	note(rows > 0 && used == rows, "replayed: all %d rows of the trace", rows)
