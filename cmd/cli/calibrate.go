@@ -84,7 +84,8 @@ func (o calibrateOptions) calibrate(command *cobra.Command) error {
 	profile, err := measureProfile(command.Context(), o.Options, func(progress calibration.Progress) {
 		line.show(emu.Progress{Phase: emu.Phase("measuring " + progress.Codec), Done: progress.Done})
 	})
-	if line.clear(); err != nil && command.Context().Err() != nil {
+	line.clear()
+	if err != nil && command.Context().Err() != nil {
 		return errors.New("interrupted: no profile was written")
 	} else if err != nil {
 		return err

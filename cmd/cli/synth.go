@@ -124,7 +124,8 @@ func (o synthOptions) synthesise() (report synthReport, err error) {
 				o.truth, size.X, size.Y, report.Width, report.Height)}
 		}
 		psnr := media.PSNR(middle, media.ToYCbCr(truth))
-		if report.Identical = math.IsInf(psnr, 1); !report.Identical {
+		report.Identical = math.IsInf(psnr, 1)
+		if !report.Identical {
 			report.PSNR = &psnr
 		}
 	}

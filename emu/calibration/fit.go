@@ -70,7 +70,8 @@ func leastSquares(rows []terms, subset int) (weights terms, ok bool) {
 		}
 	}
 	for i := range weights {
-		if weights[i] /= matrix[i][i]; weights[i] < 0 {
+		weights[i] /= matrix[i][i]
+		if weights[i] < 0 {
 			return weights, false
 		}
 	}

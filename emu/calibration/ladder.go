@@ -52,7 +52,8 @@ func (s *session) measureLadder(ctx context.Context) error {
 						return w.Transcode(content.Item{Video: video, Level: to}, source)
 					})
 			}
-			if trials = append(trials, t); !t.heldOut {
+			trials = append(trials, t)
+			if !t.heldOut {
 				counted = append(counted, t)
 				counts = append(counts, Transcoding{Codec: s.codec, From: high.height, To: low.height})
 			}
@@ -95,7 +96,8 @@ func (s *session) rateOnAllCores(ctx context.Context, workspaces []*media.Worksp
 			warm.Wait()
 			start := time.Now()
 			for done := 1; err == nil && counting.Load() > 0; done++ {
-				if _, err = jobs[done%len(jobs)](workspace); ctx.Err() != nil {
+				_, err = jobs[done%len(jobs)](workspace)
+				if ctx.Err() != nil {
 					return context.Cause(ctx)
 				}
 				if elapsed := time.Since(start); rates[core] == 0 && done%len(jobs) == 0 && elapsed >= s.plan.window {

@@ -121,7 +121,8 @@ func TestTheFitIsOptimalAndNeverNegative(t *testing.T) {
 			for _, row := range rows {
 				slope, scale = slope+(weights.dot(row)-1)*row[term], scale+row[term]
 			}
-			if slope /= scale; weight < 0 || slope < -1e-4 || weight > 0 && math.Abs(slope) > 1e-4 {
+			slope /= scale
+			if weight < 0 || slope < -1e-4 || weight > 0 && math.Abs(slope) > 1e-4 {
 				t.Fatalf("for %v, weight %d of %v has the slope %v", rows, term, weights, slope)
 			}
 		}

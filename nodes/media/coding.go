@@ -6,6 +6,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/vremu/vremu/nodes/media/internal/container"
 	"github.com/vremu/vremu/nodes/media/internal/picture"
 )
 
@@ -33,8 +34,27 @@ func (w *Workspace) decodeTexture(slot int, coded []byte, width, height int) (*i
 // decodeDepth decodes into one of the two slots.
 func (w *Workspace) decodeDepth(slot int, coded []byte, width, height int) (picture.Plane, error) {
 	defer w.charge(&w.decodeCPU, w.cpu())
-	if w.depths[slot].Width != width || w.depths[slot].Height != height {
-		w.depths[slot] = picture.NewPlane(width, height)
+	return w.fillDepth(slot, coded, image.Pt(width, height))
+}
+
+// decodeLayers decodes a tile's textures, each into its own slot, and its base's depth if that has one. It is timed
+// as one, since for a small tile six readings of the clock would cost a tenth as much as the decoding.
+func (w *Workspace) decodeLayers(layers []container.Frame, depthSize image.Point) (
+	textures [maxLayers]*image.YCbCr, depth picture.Plane, err error,
+) {
+	defer w.charge(&w.decodeCPU, w.cpu())
+	if coded := layers[0].Depth; len(coded) > 0 {
+		depth, err = w.fillDepth(0, coded, depthSize)
+	}
+	for slot := 0; slot < len(layers) && err == nil; slot++ {
+		textures[slot], err = w.codecs[slot].Decode(layers[slot].Texture, layers[slot].Width, layers[slot].Height)
+	}
+	return textures, depth, err
+}
+
+func (w *Workspace) fillDepth(slot int, coded []byte, size image.Point) (picture.Plane, error) {
+	if w.depths[slot].Width != size.X || w.depths[slot].Height != size.Y {
+		w.depths[slot] = picture.NewPlane(size.X, size.Y)
 	}
 	return w.depths[slot], w.depthCodec.Decode(w.depths[slot], coded)
 }

@@ -17,7 +17,8 @@ func (w *Workspace) Enhance(base, enhancement []byte) (*image.YCbCr, error) {
 		}
 	}
 	above := layers[0].Identity
-	if above.Level++; layers[1].Identity != above || above.Level != 1 {
+	above.Level++
+	if layers[1].Identity != above || above.Level != 1 {
 		return nil, errors.New("the payloads are not the base and the enhancement of one tile")
 	}
 	patch, err := w.decodeTile(w.config.layout(), layers)

@@ -56,7 +56,7 @@ func (w *Workspace) encodeTile(id container.Identity, master *image.YCbCr, depth
 		return err
 	}
 	id.Level = 1
-	r.painter.Enlarge(w.canvas(1), base)
+	viewport.Enlarge(w.canvas(1), base)
 	viewport.Residual(w.canvas(1), r.scratch)
 	_, err = w.deliver(id, w.canvas(1), nil, store)
 	return err

@@ -234,22 +234,15 @@ func (w *Workspace) eachPatch(use func(tile int, patch viewport.Patch) error) er
 	return nil
 }
 
-func (w *Workspace) decodeTile(layout tiling.Layout, layers []container.Frame) (patch viewport.Patch, err error) {
-	base := layers[0]
-	patch = viewport.Patch{Panorama: layout.Panorama, Area: layout.Area(base.Row, base.Column)}
-	if coarse := layout.Size.Div(tiling.DepthPitch); len(base.Depth) > 0 {
-		if patch.Depth, err = w.decodeDepth(0, base.Depth, coarse.X, coarse.Y); err != nil {
-			return patch, err
-		}
+func (w *Workspace) decodeTile(layout tiling.Layout, layers []container.Frame) (viewport.Patch, error) {
+	textures, depth, err := w.decodeLayers(layers, layout.Size.Div(tiling.DepthPitch))
+	patch := viewport.Patch{
+		Panorama: layout.Panorama, Area: layout.Area(layers[0].Row, layers[0].Column), Texture: textures[0], Depth: depth,
 	}
-	if patch.Texture, err = w.decodeTexture(0, base.Texture, base.Width, base.Height); err != nil || len(layers) == 1 {
-		return patch, err
-	}
-	w.renderer.painter.Enlarge(w.canvas(1), patch.Texture)
-	residual, err := w.decodeTexture(0, layers[1].Texture, layers[1].Width, layers[1].Height)
-	if err == nil {
+	if err == nil && len(layers) > 1 {
 		patch.Texture = w.canvas(1)
-		viewport.Refine(patch.Texture, residual)
+		viewport.Enlarge(patch.Texture, textures[0])
+		viewport.Refine(patch.Texture, textures[1])
 	}
 	return patch, err
 }

@@ -111,7 +111,8 @@ func TestPartsComposeAndLayersRefine(t *testing.T) {
 func TestWarp(t *testing.T) {
 	v, pose := newViewer(t, tiles(512, 1, size(160, 144))), content.Pose{Yaw: 10, Pitch: -25}
 	whole, shown := v.drawn(pose, 1), v.frame(pose)
-	if v.Warp(shown, whole); !math.IsInf(media.PSNR(shown.Picture(), whole.Picture()), 1) || shown.Covered() != 1 {
+	v.Warp(shown, whole)
+	if !math.IsInf(media.PSNR(shown.Picture(), whole.Picture()), 1) || shown.Covered() != 1 {
 		t.Error("a warp to the same pose changes the picture")
 	}
 	for _, to := range []content.Pose{{Yaw: 12, Pitch: -24, Roll: 2}, {Yaw: 10, Pitch: -25, X: 0.08, Z: 0.05}} {

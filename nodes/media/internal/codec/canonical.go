@@ -25,7 +25,8 @@ func clearPictureID(picture []byte) []byte {
 		if at < 0 {
 			return append(head, bits...)
 		}
-		if head, bits = append(head, bits[:at+2]...), bits[at+2:]; bits[0] <= 3 {
+		head, bits = append(head, bits[:at+2]...), bits[at+2:]
+		if bits[0] <= 3 {
 			head = append(head, 3)
 		}
 	}

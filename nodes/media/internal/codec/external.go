@@ -112,7 +112,8 @@ func (c *external) decode(data []byte, size image.Point) error {
 		return errors.New("the data is not one independent picture")
 	}
 	err := c.code(route{size: size, decode: true}, &c.pixels, func(index int) []byte {
-		if c.request = c.request[:0]; index == 0 {
+		c.request = c.request[:0]
+		if index == 0 {
 			c.request = appendIVFHeader(c.request, c.standard.fourCC, size)
 		}
 		c.request = appendIVFFrame(c.request, index, data)

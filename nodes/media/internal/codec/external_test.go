@@ -163,7 +163,8 @@ func TestExternalCPUCountsEachPictureAndNoStartUp(t *testing.T) {
 			encode(t, c, source)
 			costs = append(costs, c.ExternalCPU()-before)
 		}
-		if slices.Sort(costs); costs[10] <= 0 || costs[10] >= 4*time.Millisecond {
+		slices.Sort(costs)
+		if costs[10] <= 0 || costs[10] >= 4*time.Millisecond {
 			t.Errorf("tiny pictures cost %v: want less than a scheduler tick, but not nothing", costs)
 		}
 		total := c.ExternalCPU()

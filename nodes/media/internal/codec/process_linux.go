@@ -51,7 +51,8 @@ func startProcess(program string, arguments []string) (*process, error) {
 		runtime.LockOSThread()
 		defer runtime.UnlockOSThread()
 		err := p.command.Start()
-		if started <- err; err == nil {
+		started <- err
+		if err == nil {
 			_ = p.command.Wait() // ProcessState says how it ended
 		}
 	}()

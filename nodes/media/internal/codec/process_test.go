@@ -139,7 +139,8 @@ func TestProcessesAreNiceFollowTheCallerAndOutliveItsThread(t *testing.T) {
 			id, _ := strconv.Atoi(thread.Name())
 			var cores unix.CPUSet
 			priority, _ := unix.Getpriority(unix.PRIO_PROCESS, id) // 20 - nice
-			if _ = unix.SchedGetaffinity(id, &cores); cores != one || priority != 1 {
+			_ = unix.SchedGetaffinity(id, &cores)
+			if cores != one || priority != 1 {
 				t.Errorf("thread %d has nice %d and %d cores", id, 20-priority, cores.Count())
 			}
 		}
@@ -165,7 +166,8 @@ func TestKillingVremuEndsItsProcesses(t *testing.T) {
 	}
 	line, _ := bufio.NewReader(out).ReadString('\n')
 	_ = victim.Process.Kill()
-	if _ = victim.Wait(); line != "coding\n" {
+	_ = victim.Wait()
+	if line != "coding\n" {
 		t.Fatalf("the victim said %q", line)
 	}
 	wantGone(t, started()...)

@@ -149,7 +149,8 @@ func (f *Footage) Next() (image.Image, error) {
 
 func (f *Footage) wait() error {
 	err := f.ffmpeg.Wait()
-	if f.ffmpeg = nil; err != nil {
+	f.ffmpeg = nil
+	if err != nil {
 		return fmt.Errorf("ffmpeg failed (%w): %s", err, bytes.TrimSpace(f.complaints))
 	}
 	return nil

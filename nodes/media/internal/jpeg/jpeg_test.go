@@ -8,12 +8,15 @@ import (
 	stdjpeg "image/jpeg"
 	"math"
 	"math/rand/v2"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/vremu/vremu/linkmodel/testenv"
+	"github.com/vremu/vremu/nodes/media/internal/container"
 	"github.com/vremu/vremu/nodes/media/internal/picture"
 	"github.com/vremu/vremu/nodes/media/internal/scene"
 )
@@ -186,6 +189,28 @@ func TestThisCodecReadsLibjpegTurbo(t *testing.T) {
 					t.Errorf("%v with %s: this decoder and image/jpeg differ by %d", size, options, worst)
 				}
 			}
+		}
+	}
+}
+
+func TestAFolderThatTheFirstReleaseIngestedIsRead(t *testing.T) {
+	paths, _ := filepath.Glob("../../../../cmd/internal/compat/testdata/a07acc6/files/ingested/*/[rt]*.vrmu")
+	if len(paths) == 0 {
+		t.Fatal("the folder has no rungs or tiles")
+	}
+	var d Decoder
+	for _, path := range paths {
+		payload, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		frame, err := container.Parse(payload)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := decode(t, &d, frame.Texture, image.Pt(frame.Width, frame.Height))
+		if worst, _ := compare(got, stdDecode(t, frame.Texture)); worst > roundingSlack {
+			t.Errorf("%s: this decoder and image/jpeg differ by %d", path, worst)
 		}
 	}
 }

@@ -8,21 +8,21 @@ import (
 	"github.com/vremu/vremu/nodes/media/internal/picture"
 )
 
-// weightBits is the precision of a filter's weights.
-const weightBits = 14
-
 // Scaler keeps its filters and buffers between frames. The zero value is ready. Not safe for concurrent use.
 type Scaler struct {
 	filters map[[2]int]filter // by source and target length
-	sums    []int32
+	sums    []int16
 }
 
 // filter gives each target sample as a weighted sum of taps consecutive source samples.
 type filter struct {
 	taps    int
-	first   []int
-	weights []int32
+	pitch   int   // between two samples' weights: taps, rounded up to [lanes] with zeros
+	first   []int // never falls
+	weights []int16
 }
+
+func (f filter) weightsOf(sample int) []int16 { return f.weights[sample*f.pitch:][:f.taps] }
 
 // Scale fills target with source. Pixel centres are aligned, as in ffmpeg's scale filter.
 func (s *Scaler) Scale(target, source *image.YCbCr) {
@@ -33,38 +33,13 @@ func (s *Scaler) Scale(target, source *image.YCbCr) {
 }
 
 func (s *Scaler) plane(target, source picture.Plane) {
-	// Bits of the vertical pass that are dropped so that the horizontal pass fits 32 bits.
-	const dropped = 8
-	const final = 2*weightBits - dropped
 	across, down := s.filter(source.Width, target.Width), s.filter(source.Height, target.Height)
-	if len(s.sums) < source.Width {
-		s.sums = make([]int32, source.Width)
+	if len(s.sums) < source.Width+lanes {
+		s.sums = make([]int16, source.Width+lanes)
 	}
-	sums := s.sums[:source.Width]
 	for y := range target.Height {
-		clear(sums)
-		weights, top := down.weights[y*down.taps:][:down.taps], down.first[y]
-		for ; len(weights) >= 3; weights, top = weights[3:], top+3 {
-			w0, w1, w2 := weights[0], weights[1], weights[2]
-			r0, r1, r2 := source.Row(top)[:len(sums)], source.Row(top + 1)[:len(sums)], source.Row(top + 2)[:len(sums)]
-			for x := range sums {
-				sums[x] += w0*int32(r0[x]) + w1*int32(r1[x]) + w2*int32(r2[x])
-			}
-		}
-		for tap, weight := range weights {
-			for x, sample := range source.Row(top + tap)[:len(sums)] {
-				sums[x] += weight * int32(sample)
-			}
-		}
-		row := target.Row(y)
-		for x, first := range across.first[:len(row)] {
-			weights := across.weights[x*across.taps:][:across.taps]
-			sum := int32(1 << (final - 1))
-			for tap, column := range sums[first:][:len(weights)] {
-				sum += weights[tap] * (column >> dropped)
-			}
-			row[x] = uint8(min(max(sum>>final, 0), 255))
-		}
+		active.down(s.sums[:source.Width], source, down.first[y], down.weightsOf(y))
+		active.across(target.Row(y), s.sums, across)
 	}
 }
 
@@ -84,6 +59,8 @@ func newFilter(from, to int) filter {
 	ratio := float64(from) / float64(to)
 	width := max(ratio, 1)
 	f := filter{taps: min(int(math.Ceil(4*width)), from), first: make([]int, to)}
+	f.pitch = (f.taps + lanes - 1) / lanes * lanes
+	f.weights = make([]int16, to*f.pitch)
 	exact := make([]float64, f.taps)
 	for i := range to {
 		centre := (float64(i)+0.5)*ratio - 0.5
@@ -96,17 +73,19 @@ func newFilter(from, to int) filter {
 		// Rounding the running sum makes the weights add up to exactly one.
 		var running float64
 		var given int32
-		for _, weight := range exact {
+		for tap, weight := range exact {
 			running += weight
 			rounded := int32(math.Round(running / total * (1 << weightBits)))
-			f.weights, given = append(f.weights, rounded-given), rounded
+			f.weightsOf(i)[tap] = int16(rounded - given)
+			given = rounded
 		}
 	}
 	return f
 }
 
 func catmullRom(x float64) float64 {
-	switch x = math.Abs(x); {
+	x = math.Abs(x)
+	switch {
 	case x < 1:
 		return (1.5*x-2.5)*x*x + 1
 	case x < 2:

@@ -3,6 +3,7 @@ package scale
 import (
 	"image"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"golang.org/x/image/draw"
@@ -35,6 +36,29 @@ func TestScaleAgreesWithAnIndependentCatmullRom(t *testing.T) {
 						trial, from.Rect, want.Rect, i, sample, want.Pix[i])
 				}
 			}
+		}
+	}
+}
+
+func TestVectorKernelsEqualPortableOnes(t *testing.T) {
+	random, vector := rand.New(rand.NewPCG(5, 6)), active
+	defer func() { active = vector }()
+	var scaler Scaler
+	for range 300 {
+		source := picture.New(1+random.IntN(120), 1+random.IntN(60))
+		for _, plane := range picture.Planes(source) {
+			for i := range plane.Pix {
+				plane.Pix[i] = uint8(255 * random.IntN(2)) // which overshoots most
+			}
+		}
+		got := picture.New(1+random.IntN(70), 1+random.IntN(30))
+		want := picture.Clone(got)
+		active = vector
+		scaler.Scale(got, source)
+		active = portable
+		scaler.Scale(want, source)
+		if !slices.Equal(slices.Concat(got.Y, got.Cb, got.Cr), slices.Concat(want.Y, want.Cb, want.Cr)) {
+			t.Fatalf("the kernels differ from %v to %v", source.Rect, got.Rect)
 		}
 	}
 }

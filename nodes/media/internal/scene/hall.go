@@ -132,7 +132,8 @@ func (h *Hall) cast(eye, ray vector, bodies []uint8) hit {
 			back := first.z
 			for axis := range uint8(3) {
 				enter, leave := slab(centre.along(axis), body.half.along(axis), ray.along(axis))
-				if back = min(back, leave); enter > met.z {
+				back = min(back, leave)
+				if enter > met.z {
 					met.z, met.side = enter, axis
 				}
 			}

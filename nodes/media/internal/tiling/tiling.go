@@ -75,7 +75,8 @@ func (l Layout) CutDepth(depth picture.Plane, row, column int) picture.Plane {
 
 // locate returns the row and column of a place that may be off the plane. Beyond a pole lies the far side of the sphere.
 func locate(plane picture.Plane, x, y int) (row []uint8, column int) {
-	if y = (y + 2*plane.Height) % (2 * plane.Height); y >= plane.Height {
+	y = (y + 2*plane.Height) % (2 * plane.Height)
+	if y >= plane.Height {
 		x, y = x+plane.Width/2, 2*plane.Height-1-y
 	}
 	return plane.Row(y), (x + plane.Width) % plane.Width

@@ -111,7 +111,8 @@ func Bounds(spans []content.Span) image.Rectangle {
 	bounds := image.Rect(0, 0, Macroblock, Macroblock)
 	for i, span := range spans {
 		own := image.Rect(span.Start/side, span.Line/side, (span.End+side-1)/side, span.Line/side+1)
-		if own.Min, own.Max = own.Min.Mul(Macroblock), own.Max.Mul(Macroblock); i == 0 {
+		own.Min, own.Max = own.Min.Mul(Macroblock), own.Max.Mul(Macroblock)
+		if i == 0 {
 			bounds = own
 		}
 		bounds = bounds.Union(own)

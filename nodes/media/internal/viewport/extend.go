@@ -38,7 +38,8 @@ func (c *Canvas) extend(area image.Rectangle) {
 	for line := area.Min.Y; line < area.Max.Y; line++ {
 		blocks, bare := c.blocks.Row(line)[left:right], false
 		for start, end := range runs(blocks, empty) {
-			if bare = end-start == len(blocks); !bare {
+			bare = end-start == len(blocks)
+			if !bare {
 				bridge(planes[0].Row(2 * line)[2*left:2*right], 2*start, 2*end)
 				bridge(planes[0].Row(2*line + 1)[2*left:2*right], 2*start, 2*end)
 				bridge(planes[1].Row(line)[left:right], start, end)

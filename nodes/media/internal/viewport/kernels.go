@@ -18,14 +18,15 @@ const (
 
 // kernels is one implementation of the inner loops. All give the same bytes; the portable ones state the contracts.
 type kernels struct {
-	locate func(us, vs []int32, first int, a *arc)
-	ramp   func(luma, chroma, upper, lower []int32, stride int)
-	sample func(out []uint8, source *picture.Plane, us, vs []int32)
-	refine func(out, residual []uint8)
-	claim  func(wanted, blocks, seen []uint8, us, vs []int32, width, height int32)
+	locate  func(us, vs []int32, first int, a *arc)
+	ramp    func(luma, chroma, upper, lower []int32, stride int)
+	sample  func(out []uint8, source *picture.Plane, us, vs []int32)
+	refine  func(out, residual []uint8)
+	enlarge func(out, near, far []uint8)
+	claim   func(wanted, blocks, seen []uint8, us, vs []int32, width, height int32)
 }
 
-var portable = kernels{locatePortable, rampPortable, samplePortable, refinePortable, claimPortable}
+var portable = kernels{locatePortable, rampPortable, samplePortable, refinePortable, enlargePortable, claimPortable}
 
 // active is replaced at start-up on a processor that has vector code.
 var active = portable
@@ -117,6 +118,14 @@ func samplePortable(out []uint8, source *picture.Plane, us, vs []int32) {
 func refinePortable(out, residual []uint8) {
 	for i, difference := range residual[:len(out)] {
 		out[i] = uint8(min(max(int(out[i])+int(difference)-128, 0), 255))
+	}
+}
+
+// enlargePortable interpolates two samples in each gap between those of near, a quarter of the way to the row far.
+func enlargePortable(out, near, far []uint8) {
+	for i := range len(near) - 1 {
+		left, right := 3*int(near[i])+int(far[i]), 3*int(near[i+1])+int(far[i+1])
+		out[2*i], out[2*i+1] = uint8((3*left+right+8)/16), uint8((left+3*right+8)/16)
 	}
 }
 

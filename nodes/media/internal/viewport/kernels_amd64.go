@@ -10,7 +10,7 @@ import (
 
 func init() {
 	if cpu.X86.HasAVX2 {
-		active = kernels{locateVector, rampVector, sampleVector, refineVector, claimVector}
+		active = kernels{locateVector, rampVector, sampleVector, refineVector, enlargeVector, claimVector}
 	}
 }
 
@@ -42,6 +42,14 @@ func refineVector(out, residual []uint8) {
 	refinePortable(out[whole:], residual[whole:])
 }
 
+func enlargeVector(out, near, far []uint8) {
+	if len(near) <= 2*lanes {
+		enlargePortable(out, near, far)
+		return
+	}
+	enlargeAVX2(out[:2*(len(near)-1)], near, far[:len(near)])
+}
+
 func claimVector(wanted, blocks, seen []uint8, us, vs []int32, width, height int32) {
 	whole := len(wanted) &^ (lanes - 1)
 	claimAVX2(wanted[:whole], blocks[:whole], seen[:whole], us[:whole], vs[:whole], width, height)
@@ -59,6 +67,9 @@ func sampleAVX2(out, pix []uint8, us, vs []int32, stride, width, height int)
 
 //go:noescape
 func refineAVX2(out, residual []uint8)
+
+//go:noescape
+func enlargeAVX2(out, near, far []uint8)
 
 //go:noescape
 func claimAVX2(wanted, blocks, seen []uint8, us, vs []int32, width, height int32)

@@ -373,3 +373,44 @@ next:
 	JGE  loop
 	VZEROUPPER
 	RET
+
+// TRIPLE sets y to three times the samples at an offset in the near row, plus those in the far one.
+#define TRIPLE(offset, y) \
+	VPMOVZXBW offset(SI)(CX*1), y;  \
+	VPMOVZXBW offset(BX)(CX*1), Y2; \
+	VPADDW    y, Y2, Y2;            \
+	VPADDW    y, y, y;              \
+	VPADDW    Y2, y, y
+
+// It takes 16 gaps at a time, from the right. The last 16 may overlap those before.
+TEXT ·enlargeAVX2(SB), NOSPLIT, $0-72
+	MOVQ         out_base+0(FP), DI
+	MOVQ         near_base+24(FP), SI
+	MOVQ         near_len+32(FP), CX
+	MOVQ         far_base+48(FP), BX
+	DECQ         CX
+	MOVL         $8, AX
+	VMOVD        AX, X15
+	VPBROADCASTW X15, Y15
+	XORQ         AX, AX
+
+loop:
+	SUBQ    $16, CX
+	CMOVQLT AX, CX
+	TRIPLE(0, Y0)
+	TRIPLE(1, Y1)
+	VPADDW  Y0, Y1, Y2
+	VPADDW  Y15, Y2, Y2
+	VPADDW  Y0, Y0, Y0
+	VPADDW  Y1, Y1, Y1
+	VPADDW  Y2, Y0, Y0
+	VPADDW  Y2, Y1, Y1
+	VPSRLW  $4, Y0, Y0
+	VPSRLW  $4, Y1, Y1
+	VPSLLW  $8, Y1, Y1
+	VPOR    Y1, Y0, Y0
+	VMOVDQU Y0, (DI)(CX*2)
+	TESTQ   CX, CX
+	JNE     loop
+	VZEROUPPER
+	RET

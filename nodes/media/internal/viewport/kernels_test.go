@@ -18,7 +18,8 @@ func withKernels(k kernels, work func()) {
 func noise(random *rand.Rand, count int, values ...uint8) []uint8 {
 	samples := make([]uint8, count)
 	for i := range samples {
-		if samples[i] = uint8(random.Uint32()); len(values) > 0 {
+		samples[i] = uint8(random.Uint32())
+		if len(values) > 0 {
 			samples[i] = values[random.IntN(len(values))]
 		}
 	}
@@ -75,6 +76,32 @@ func TestVectorKernelsEqualPortableOnes(t *testing.T) {
 		for i, name := range []string{"locate's us", "locate's vs", "ramp's luma", "ramp's chroma"} {
 			if !slices.Equal(gotNumbers[i], wantNumbers[i]) {
 				t.Fatalf("round %d, %s:\n%v, want\n%v", round, name, gotNumbers[i], wantNumbers[i])
+			}
+		}
+	}
+}
+
+// Stored enhancements are differences from exactly these samples.
+func TestEnlargeEqualsSampling(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	for width := 4; width < 80; width += 2 {
+		half, target := picture.New(width, 6), picture.New(2*width, 12)
+		for _, plane := range picture.Planes(half) {
+			copy(plane.Pix, noise(random, len(plane.Pix)))
+		}
+		for _, k := range []kernels{portable, active} {
+			clear(target.Y)
+			withKernels(k, func() { Enlarge(target, half) })
+			for i, plane := range picture.Planes(target) {
+				source := picture.Planes(half)[i]
+				for at, got := range plane.Pix {
+					x, y := int32(at%plane.Width), int32(at/plane.Width)
+					var want [1]uint8
+					samplePortable(want[:], &source, []int32{x*one/2 - one/4}, []int32{y*one/2 - one/4})
+					if got != want[0] {
+						t.Fatalf("from a width of %d, plane %d has %d at (%d, %d), want %d", width, i, got, x, y, want[0])
+					}
+				}
 			}
 		}
 	}

@@ -6,20 +6,17 @@ import (
 	"github.com/vremu/vremu/nodes/media/internal/picture"
 )
 
-// Enlarge fills target with a picture of half its size, interpolated as [Painter.Paint] would.
-func (p *Painter) Enlarge(target, half *image.YCbCr) {
-	p.source = picture.Planes(half)
+// Enlarge fills each plane of target from one of just half its size, interpolated as [Painter.Paint] would.
+func Enlarge(target, half *image.YCbCr) {
+	from := picture.Planes(half)
 	for i, to := range picture.Planes(target) {
-		p.row.resize(to.Width)
-		for x := range p.row.us {
-			p.row.us[x] = int32(x)*one/2 - one/4
-		}
+		last := from[i].Width - 1
 		for y := range to.Height {
-			p.row.vs[0] = int32(y)*one/2 - one/4
-			for done := 1; done < len(p.row.vs); done *= 2 {
-				copy(p.row.vs[done:], p.row.vs[:done])
-			}
-			active.sample(to.Row(y), &p.source[i], p.row.us, p.row.vs)
+			beside := min(max(y/2-1+y%2*2, 0), from[i].Height-1)
+			row, near, far := to.Row(y), from[i].Row(y/2), from[i].Row(beside)
+			row[0] = uint8((3*int(near[0]) + int(far[0]) + 2) / 4)
+			row[2*last+1] = uint8((3*int(near[last]) + int(far[last]) + 2) / 4)
+			active.enlarge(row[1:], near, far)
 		}
 	}
 }

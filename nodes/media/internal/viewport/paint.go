@@ -68,7 +68,8 @@ func (p *Painter) Paint(c *Canvas, spans []content.Span, tile int, patch Patch) 
 			p.interpolate()
 		}
 		for _, span := range rest[:count] {
-			if c.cover(span); exact {
+			c.cover(span)
+			if exact {
 				p.drawExactly(&to, span, &luma, &chroma)
 			} else {
 				p.draw(&to, span.Line, span.Start, span.End, first*blocksPerCell)

@@ -144,6 +144,7 @@ func TestEverySampleShowsItsAnalyticDirection(t *testing.T) {
 func TestDrawingAndWarpingAllocateNothing(t *testing.T) {
 	panorama, depth := scene.NewHall(1, 0, 128).Panorama(content.Resolution{Width: 128, Height: 64})
 	r, target, warper := newRig(panorama, depth, 4, 6, view(64, 48, 90)), NewCanvas(view(64, 48, 90)), new(Warper)
+	half := picture.New(64, 32)
 	count := testing.AllocsPerRun(3, func() {
 		for _, pose := range hardPoses {
 			source := r.draw(pose)
@@ -152,7 +153,7 @@ func TestDrawingAndWarpingAllocateNothing(t *testing.T) {
 			warper.Warp(target, source)
 			target.Finish()
 			source.Pad(source.Picture.Rect)
-			r.painter.Enlarge(panorama, picture.Reshape(target.Picture, target.Picture.Rect.Size()))
+			Enlarge(panorama, half)
 		}
 	})
 	if count != 0 {
@@ -204,7 +205,8 @@ func TestPhotographMatchesFFmpeg(t *testing.T) {
 			t.Fatal(err)
 		}
 		psnr := lumaPSNR(r.draw(pose).Picture.Y, peer)
-		if t.Logf("%v: %.1f dB", pose, psnr); psnr < 30 {
+		t.Logf("%v: %.1f dB", pose, psnr)
+		if psnr < 30 {
 			t.Errorf("%v: %.1f dB, want 30", pose, psnr)
 		}
 	}
