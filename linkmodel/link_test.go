@@ -305,3 +305,17 @@ func TestOversizedPacketIsRefused(t *testing.T) {
 		t.Error("a packet above the MTU was accepted")
 	}
 }
+
+// BenchmarkPacket sends packets over two links that hold about 2000 of them.
+func BenchmarkPacket(b *testing.B) {
+	network := newBench(Config{Capacity: 1000 * mbit, Delay: 20 * ms}, Config{Delay: 20 * ms, Jitter: ms, Reorder: true})
+	network.route.Receive = func([]*Packet) {}
+	data := make([]byte, 1200)
+	b.ReportAllocs()
+	for now := time.Duration(0); b.Loop(); now += 20 * us {
+		if err := network.Send(now, network.route, data); err != nil {
+			b.Fatal(err)
+		}
+		network.Advance(now)
+	}
+}
