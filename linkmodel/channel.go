@@ -105,7 +105,7 @@ func (c *Channel) advance(now time.Duration) {
 	}
 	if wake := later(c.turnEnd, shortestDelay); wake < c.wake {
 		c.wake = wake
-		c.network.schedule(event{at: wake, channel: c})
+		c.network.events.Push(wake, event{channel: c})
 	}
 }
 

@@ -2,45 +2,76 @@ package linkmodel
 
 import "time"
 
-// event is a packet's arrival at the end of a link, a channel's wake-up, or an action. One of the three is set.
-type event struct {
-	at      time.Duration
-	order   uint64 // breaks ties, first scheduled first
-	packet  *Packet
-	channel *Channel
-	action  func(now time.Duration)
+// EventQueue gives values back in the order of their times. The zero queue is empty.
+//
+// It is a binary min-heap that allocates only to grow, where container/heap would allocate for every event.
+type EventQueue[T any] struct {
+	heap   []queued[T]
+	pushed uint64
 }
 
-func (e *event) before(other *event) bool {
-	return e.at < other.at || e.at == other.at && e.order < other.order
+type queued[T any] struct {
+	dueAt
+	value T
 }
 
-// eventHeap is a binary min-heap. container/heap would allocate for every packet.
-type eventHeap []event
+type dueAt struct {
+	at   time.Duration
+	rank uint64 // breaks ties
+}
 
-func (h *eventHeap) push(e event) {
-	*h = append(*h, e)
-	events, i := *h, len(*h)-1
-	for ; i > 0 && e.before(&events[(i-1)/2]); i = (i - 1) / 2 {
-		events[i] = events[(i-1)/2]
+func (a dueAt) before(b dueAt) bool { return a.at < b.at || a.at == b.at && a.rank < b.rank }
+
+// Len returns the number of events.
+func (q *EventQueue[T]) Len() int { return len(q.heap) }
+
+// Next returns the time of the first event, or [Never] if there is none.
+func (q *EventQueue[T]) Next() time.Duration {
+	if len(q.heap) == 0 {
+		return Never
 	}
-	events[i] = e
+	return q.heap[0].at
 }
 
-func (h *eventHeap) pop() event {
-	events, size := *h, len(*h)-1
-	first, last := events[0], events[size]
-	i := 0
-	for child := 1; child < size; child = 2*i + 1 {
-		if child+1 < size && events[child+1].before(&events[child]) {
-			child++
-		}
-		if !events[child].before(&last) {
+// Push adds an event. Those of one time leave in the order that they were pushed.
+func (q *EventQueue[T]) Push(at time.Duration, value T) {
+	q.pushed++
+	q.PushRanked(at, q.pushed, value)
+}
+
+// PushRanked adds an event. Of those of one time, the lowest rank leaves first. Use it or Push on a queue, not both.
+func (q *EventQueue[T]) PushRanked(at time.Duration, rank uint64, value T) {
+	added := queued[T]{dueAt{at, rank}, value}
+	q.heap = append(q.heap, added)
+	heap, i := q.heap, len(q.heap)-1
+	for i > 0 {
+		parent := (i - 1) / 2
+		if !added.before(heap[parent].dueAt) {
 			break
 		}
-		events[i], i = events[child], child
+		heap[i] = heap[parent]
+		i = parent
 	}
-	events[i], events[size] = last, event{}
-	*h = events[:size]
-	return first
+	heap[i] = added
+}
+
+// Pop removes the first event. The queue must not be empty.
+func (q *EventQueue[T]) Pop() (at time.Duration, value T) {
+	heap, size := q.heap, len(q.heap)-1
+	first, last := heap[0], heap[size]
+	i := 0
+	for child := 1; child < size; child = 2*i + 1 {
+		if child+1 < size && heap[child+1].before(heap[child].dueAt) {
+			child++
+		}
+		if !heap[child].before(last.dueAt) {
+			break
+		}
+		heap[i] = heap[child]
+		i = child
+	}
+	heap[i] = last
+	heap[size] = queued[T]{} // lets go of the value
+	q.heap = heap[:size]
+	return first.at, first.value
 }

@@ -175,7 +175,7 @@ func (l *Link) transmitted(now time.Duration) {
 		l.drop(p, &l.counters.Lost)
 	default:
 		l.inFlight.add(p)
-		l.channel.network.schedule(event{at: l.arrival(now), packet: p})
+		l.channel.network.events.Push(l.arrival(now), event{packet: p})
 	}
 }
 

@@ -13,10 +13,16 @@ var ErrTooLarge = errors.New("the packet exceeds the MTU of 1500 bytes")
 // Network moves packets over links in logical time. The times passed to it and to its links must never decrease.
 // It is not safe for concurrent use; a [Clock] guards its own.
 type Network struct {
-	seed      uint64
-	events    eventHeap
-	scheduled uint64
-	arrived   []*Packet // at the end of their routes, not yet received
+	seed    uint64
+	events  EventQueue[event]
+	arrived []*Packet // at the end of their routes, not yet received
+}
+
+// event is a packet's arrival at the end of a link, a channel's wake-up, or an action. One of the three is set.
+type event struct {
+	packet  *Packet
+	channel *Channel
+	action  func(now time.Duration)
 }
 
 // NewNetwork returns a network without links. The seed decides every loss and jitter draw.
@@ -34,19 +40,15 @@ func (n *Network) Send(now time.Duration, route *Route, data []byte) error {
 
 // At runs an action at exactly that logical time, in order with the packets. It may change links and call At.
 func (n *Network) At(at time.Duration, action func(now time.Duration)) {
-	n.schedule(event{at: at, action: action})
+	n.events.Push(at, event{action: action})
 }
 
 // Next returns the earliest time at which [Network.Advance] may have work, or [Never].
 func (n *Network) Next() time.Duration {
-	switch {
-	case len(n.arrived) > 0:
+	if len(n.arrived) > 0 {
 		return n.arrived[0].Due
-	case len(n.events) > 0:
-		return n.events[0].at
-	default:
-		return Never
 	}
+	return n.events.Next()
 }
 
 // Advance runs the network up to now and gives arrived packets to their routes' receivers, which must not send.
@@ -56,24 +58,19 @@ func (n *Network) Advance(now time.Duration) {
 	n.arrived = n.arrived[:0]
 }
 
-func (n *Network) schedule(e event) {
-	n.scheduled++
-	e.order = n.scheduled
-	n.events.push(e)
-}
-
 func (n *Network) runUntil(now time.Duration) {
-	for len(n.events) > 0 && n.events[0].at <= now {
-		switch e := n.events.pop(); {
+	for n.events.Len() > 0 && n.events.Next() <= now {
+		at, e := n.events.Pop()
+		switch {
 		case e.packet != nil:
-			e.packet.route.Links[e.packet.hop].arrive(e.at, e.packet)
+			e.packet.route.Links[e.packet.hop].arrive(at, e.packet)
 			e.packet.hop++
 			// The next link gets the packet at its logical time, so a late wake-up does not add up over hops.
-			n.forward(e.at, e.packet)
+			n.forward(at, e.packet)
 		case e.channel != nil:
-			e.channel.woken(e.at)
+			e.channel.woken(at)
 		default:
-			e.action(e.at)
+			e.action(at)
 		}
 	}
 }

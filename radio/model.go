@@ -1,7 +1,6 @@
 package radio
 
 import (
-	"container/heap"
 	"slices"
 	"time"
 
@@ -21,8 +20,8 @@ type Model struct {
 	seed      uint64
 	sites     []site
 	terminals []*terminal
-	agenda    agenda
-	resting   []*terminal // those that are not on the agenda
+	events    linkmodel.EventQueue[*terminal]
+	resting   []*terminal // those that have no event to come
 
 	ueNoise      float64 // in milliwatts
 	cellNoise    float64 // as a share of a UE's power
@@ -143,19 +142,14 @@ type Event struct {
 }
 
 // Next returns the time of the next event, or [linkmodel.Never].
-func (m *Model) Next() time.Duration {
-	if len(m.agenda) == 0 {
-		return linkmodel.Never
-	}
-	return m.agenda[0].next()
-}
+func (m *Model) Next() time.Duration { return m.events.Next() }
 
 // Advance runs the model up to and including now. It calls observe, if that is not nil, just after each event;
 // observe may read the model but not change it.
 func (m *Model) Advance(now time.Duration, observe func(Event)) {
-	for len(m.agenda) > 0 && m.Next() <= now {
-		u := heap.Pop(&m.agenda).(*terminal)
-		event := Event{At: u.next(), UE: u.index}
+	for m.events.Len() > 0 && m.Next() <= now {
+		at, u := m.events.Pop()
+		event := Event{At: at, UE: u.index}
 		switch event.At {
 		case u.resumes:
 			u.resumes = linkmodel.Never
@@ -169,7 +163,7 @@ func (m *Model) Advance(now time.Duration, observe func(Event)) {
 		if u.next() == linkmodel.Never {
 			m.resting = append(m.resting, u)
 		} else {
-			heap.Push(&m.agenda, u)
+			m.schedule(u)
 		}
 		if observe != nil {
 			observe(event)
@@ -228,23 +222,8 @@ func (m *Model) disturb(now time.Duration) {
 func (m *Model) wake(now time.Duration, u *terminal) {
 	step := m.config.Step
 	u.measures = now + step - (now+step-u.phase)%step
-	heap.Push(&m.agenda, u)
+	m.schedule(u)
 }
 
-// agenda is a heap of UEs by their next events.
-type agenda []*terminal
-
-func (a agenda) Len() int      { return len(a) }
-func (a agenda) Swap(i, j int) { a[i], a[j] = a[j], a[i] }
-func (a *agenda) Push(u any)   { *a = append(*a, u.(*terminal)) }
-
-func (a agenda) Less(i, j int) bool {
-	first, second := a[i].next(), a[j].next()
-	return first < second || first == second && a[i].index < a[j].index
-}
-
-func (a *agenda) Pop() any {
-	last := (*a)[len(*a)-1]
-	*a = (*a)[:len(*a)-1]
-	return last
-}
+// schedule queues a UE's next event, which must not change until it has run. Of UEs that are due together, the first goes first.
+func (m *Model) schedule(u *terminal) { m.events.PushRanked(u.next(), uint64(u.index), u) }
