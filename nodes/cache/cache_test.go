@@ -106,3 +106,40 @@ func TestNoStoreExceedsItsCapacity(t *testing.T) {
 		}
 	}
 }
+
+// 1 is hit twice and promoted. 2 and 3 are hit once and evicted, but 2 returns as a ghost. Both then outlast a scan.
+func TestS3FIFOKeepsWhatIsHitTwiceOrReturns(t *testing.T) {
+	store := NewStore(10, NewS3FIFO(10))
+	for _, id := range []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 1, 1, 2, 3, 11, 2, 12, 13, 14, 15, 16, 17, 18, 19, 20} {
+		request(store, id, 1)
+	}
+	if got := held(store); !slices.Equal(got, []int{1, 2, 13, 14, 15, 16, 17, 18, 19, 20}) {
+		t.Errorf("holds %v", got)
+	}
+}
+
+func TestGDSFEstimatesACostThatWasNotMeasured(t *testing.T) {
+	store := NewStore(2, NewGDSF(func(Entry) time.Duration { return 50 }))
+	for id, cost := range []time.Duration{0, 40, 60} {
+		store.Offer(Entry{Item: content.Item{Video: id}, Size: 1, Cost: cost})
+	}
+	if got := held(store); !slices.Equal(got, []int{0, 2}) {
+		t.Errorf("holds %v", got)
+	}
+}
+
+func TestRandomEvictsEachItemAlike(t *testing.T) {
+	source := random.Stream(1)
+	var evictions [3]int
+	for range 3000 {
+		store := NewStore(3, NewRandom(source))
+		for id := range 3 {
+			request(store, id, 1)
+		}
+		_, evicted := store.Offer(Entry{Item: content.Item{Video: 3}, Size: 1})
+		evictions[evicted[0].Video]++
+	}
+	if slices.Min(evictions[:]) < 900 { // four standard deviations below 1,000
+		t.Errorf("the items were evicted %v times", evictions)
+	}
+}

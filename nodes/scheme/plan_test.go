@@ -86,3 +86,10 @@ func TestCheckOfAViewport(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatIsReadIsNotKeptAgain(t *testing.T) {
+	read := scheme.Read(st.Core, content.Item{})
+	if got := st.Describe(read.To(st.Core).Kept().To(st.Cell).Kept(), network); got != "cell+ < core:0.0.0" {
+		t.Error(got)
+	}
+}

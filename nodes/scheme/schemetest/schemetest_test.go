@@ -154,3 +154,12 @@ func TestMistakesAreNamed(t *testing.T) {
 		wantFailure(t, want, func(t testing.TB) { st.Plan(t, definition, test.setup, scheme.Request{}) })
 	}
 }
+
+// joint's caches evict only what a plan names.
+func TestReplayHandsOnTheNamedVictims(t *testing.T) {
+	joint, _ := scheme.Lookup("joint")
+	requests := append([]scheme.Request{{}}, slices.Repeat([]scheme.Request{{Item: content.Item{Video: 1}}}, 10)...)
+	if steps := st.Replay(t, joint, st.Setup(videos, 0, 1, 0), requests); steps[10].Made().Node != st.Cell {
+		t.Errorf("the video that took over came by %+v", steps[10])
+	}
+}

@@ -101,3 +101,14 @@ func foreseeing(setup scheme.Setup, requests []scheme.Request) scheme.Setup {
 	setup.Oracle.Requests = func() (iter.Seq[scheme.Request], error) { return slices.Values(requests), nil }
 	return setup
 }
+
+func TestThePlacementIgnoresTheWarmUp(t *testing.T) {
+	early, later := scheme.Request{Cell: st.Cell, Time: -1}, scheme.Request{Cell: st.Cell, Item: content.Item{Video: 1}}
+	solved, err := solve(foreseeing(st.Setup(grid(2, 1, 1, false), 0, 1, 0), []scheme.Request{early, early, later}))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := solved.Placement(st.Cell); !slices.Equal(got, []content.Item{later.Item}) {
+		t.Errorf("the cell holds %v", got)
+	}
+}

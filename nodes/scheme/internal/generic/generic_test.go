@@ -27,19 +27,20 @@ func TestOrderOfService(t *testing.T) {
 		reports reports
 		want    string
 	}{
-		"none ignores caches": {None(), "2", reports{st.Holding(st.Cell, wanted)}, "cell < core < origin:0.0.0"},
-		"own cell first":      {LRU(), "2", reports{st.Holding(st.Cell, wanted), st.Holding(st.Core, wanted)}, "cell:0.0.0"},
-		"then the core":       {LRU(), "2", reports{st.Holding(st.Peer, wanted), st.Holding(st.Core, wanted)}, "cell+ < core:0.0.0"},
-		"then a peer":         {SynthesisLFU(), "2", reports{st.Holding(st.Peer, wanted), st.Holding(st.Core, left, right)}, "cell+ < peer:0.0.0"},
-		"lfu never computes":  {LFU(), "2", reports{st.Holding(st.Core, left, right)}, fromOrigin},
-		"across the seam":     {SynthesisLFU(), "2", reports{st.Holding(st.Core, left), st.Holding(st.Peer, left, right)}, "cell < core synthesise(core:0.7.0, peer:0.1.0)"},
-		"in a column":         {SynthesisLFU(), "2", reports{st.Holding(st.Cell, view(1, 0), view(2, 0))}, "cell < core synthesise(cell:2.0.0, cell:1.0.0)"},
-		"not round a corner":  {SynthesisLFU(), "2", reports{st.Holding(st.Core, left, view(1, 0))}, fromOrigin},
-		"out of range":        {SynthesisLFU(), "2", reports{st.Holding(st.Core, left, view(0, 2))}, fromOrigin},
-		"in range":            {SynthesisLFU(), "3", reports{st.Holding(st.Core, left, view(0, 2))}, "cell < core synthesise(core:0.7.0, core:0.2.0)"},
-		"closest pair":        {SynthesisLFU(), "4", reports{st.Holding(st.Core, left, view(0, 2)), st.Holding(st.Peer, right)}, "cell < core synthesise(core:0.7.0, peer:0.1.0)"},
-		"90 ms beats 100":     {SynthesisLFU(), "2", reports{st.Holding(st.Core, left, right), backlog(8)}, "cell < core synthesise(core:0.7.0, core:0.1.0)"},
-		"100 ms does not":     {SynthesisLFU(), "2", reports{st.Holding(st.Core, left, right), backlog(9)}, fromOrigin},
+		"none ignores caches":  {None(), "2", reports{st.Holding(st.Cell, wanted)}, "cell < core < origin:0.0.0"},
+		"own cell first":       {LRU(), "2", reports{st.Holding(st.Cell, wanted), st.Holding(st.Core, wanted)}, "cell:0.0.0"},
+		"then the core":        {LRU(), "2", reports{st.Holding(st.Peer, wanted), st.Holding(st.Core, wanted)}, "cell+ < core:0.0.0"},
+		"then a peer":          {SynthesisLFU(), "2", reports{st.Holding(st.Peer, wanted), st.Holding(st.Core, left, right)}, "cell+ < peer:0.0.0"},
+		"lfu never computes":   {LFU(), "2", reports{st.Holding(st.Core, left, right)}, fromOrigin},
+		"across the seam":      {SynthesisLFU(), "2", reports{st.Holding(st.Core, left), st.Holding(st.Peer, left, right)}, "cell < core synthesise(core:0.7.0, peer:0.1.0)"},
+		"in a column":          {SynthesisLFU(), "2", reports{st.Holding(st.Cell, view(1, 0), view(2, 0))}, "cell < core synthesise(cell:2.0.0, cell:1.0.0)"},
+		"not round a corner":   {SynthesisLFU(), "2", reports{st.Holding(st.Core, left, view(1, 0))}, fromOrigin},
+		"out of range":         {SynthesisLFU(), "2", reports{st.Holding(st.Core, left, view(0, 2))}, fromOrigin},
+		"in range":             {SynthesisLFU(), "3", reports{st.Holding(st.Core, left, view(0, 2))}, "cell < core synthesise(core:0.7.0, core:0.2.0)"},
+		"closest pair":         {SynthesisLFU(), "4", reports{st.Holding(st.Core, left, view(0, 2)), st.Holding(st.Peer, right)}, "cell < core synthesise(core:0.7.0, peer:0.1.0)"},
+		"quicker of two pairs": {SynthesisLFU(), "2", reports{st.Holding(st.Peer, left, right), st.Holding(st.Core, view(1, 0), view(2, 0))}, "cell < core synthesise(core:2.0.0, core:1.0.0)"},
+		"90 ms beats 100":      {SynthesisLFU(), "2", reports{st.Holding(st.Core, left, right), backlog(8)}, "cell < core synthesise(core:0.7.0, core:0.1.0)"},
+		"100 ms does not":      {SynthesisLFU(), "2", reports{st.Holding(st.Core, left, right), backlog(9)}, fromOrigin},
 	} {
 		setup := st.Setup(grid, 9, 9, 9)
 		if test.reach != "2" {
@@ -127,6 +128,10 @@ func TestSynthesisFindsTheClosestOfAllPairs(t *testing.T) {
 		if got != want {
 			t.Fatalf("%+v, range %d, %v: distance %d, want %d", grid, reach, wanted, got, want)
 		}
+		before, after, found := ClosestPair(Axes(grid), wanted, reach, func(view content.Item) bool { return known.Holds(st.Peer, view) })
+		if found != (want > 0) || found && grid.Distance(before, wanted, after) != want {
+			t.Fatalf("%+v, range %d, %v: ClosestPair gives %v and %v, want a distance of %d", grid, reach, wanted, before, after, want)
+		}
 	}
 }
 
@@ -164,5 +169,20 @@ func TestEveryPolicyServesViewports(t *testing.T) {
 				t.Fatalf("%s: %+v", definition.Name, step)
 			}
 		}
+	}
+}
+
+func TestTheUERendersIfItsCellCannot(t *testing.T) {
+	setup := st.Setup(content.Catalogue{Kind: content.Tiles, Videos: 1, Segments: 1, Rows: 1, Columns: 2, Levels: make([]content.Resolution, 1)}, 0, 2, 0)
+	setup.Network.Nodes[st.Cell].Processors = 0
+	tiles := []content.Item{{}, {Column: 1}}
+	if got := st.Plan(t, LRU(), setup, scheme.Request{Tiles: tiles}, st.Holding(st.Cell, tiles...)); got != "cell:0.0.0; cell:0.1.0" {
+		t.Error(got)
+	}
+}
+
+func TestFiguresLeaveOutTheWarmUpAndSecondPlans(t *testing.T) {
+	if !Counted(scheme.Request{}) || Counted(scheme.Request{Time: -1}) || Counted(scheme.Request{Attempt: 1}) {
+		t.Error("only a first plan at time 0 or later should count")
 	}
 }

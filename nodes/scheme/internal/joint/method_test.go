@@ -49,6 +49,9 @@ func TestAFetchWaitsForTheLargerOfExcessAndBacklog(t *testing.T) {
 	l.book(own, peer, size)
 	l.book(own, peer, size)
 	want(16 * ms)
+	if l.isIdle(own, peer, size, 8*ms-1) || !l.isIdle(own, peer, size, 8*ms) {
+		t.Error("the link should be idle only for a slack of its backlog or more")
+	}
 }
 
 // learned returns a rig that has priced one request, and has seen 1,000 visits that came through both cells alike.
@@ -96,6 +99,11 @@ func TestProfitIsTheSavingLessThatOfTheBytesTaken(t *testing.T) {
 	wantNear(t, "the profit", a.profit, a.saving.seconds-1.05*r.savingOf(a.victims[0]).seconds*30/40)
 }
 
+func TestAMissFetchesTheHigherRungIfThatGainsMore(t *testing.T) {
+	r := learned(t, schemetest.Setup(catalogueOf(content.Ladder, 1, 1, 1, 2), 0, 1, 0))
+	r.wantRoute(content.Item{Level: 1}, "cell transcode(cell+ < core < origin:0.0.0)")
+}
+
 func TestAPlacesChanceDiscountsOneSighting(t *testing.T) {
 	h := histogram{visits: 99, counts: map[content.Item]float64{{Column: 1}: 61, {Column: 2}: 3, {Column: 3}: 2}}
 	if got := h.predictions(); len(got) != 2 || got[0] != (prediction{content.Item{Column: 1}, 0.6}) || got[1].chance != 0.02 {
@@ -131,4 +139,7 @@ func TestHigherRanksShortenTheAirThatALayerMayBook(t *testing.T) {
 	if accepted != 4 {
 		t.Errorf("%d layers were accepted, want 4", accepted)
 	}
+	r.now += 2 * time.Second
+	r.plan(scheme.Request{Cell: own})
+	wantNear(t, "the higher rank's load after one time constant", r.airtimeOf(own).offered[5], 0.7/math.E)
 }

@@ -114,3 +114,14 @@ func equal(program *Program, value float64, terms ...Term) {
 	}
 	program.AtMost(-value, negated...)
 }
+
+func TestAnAnswerThatBreaksAConstraintIsNotBelieved(t *testing.T) {
+	var program Program
+	program.AtMost(3, program.Binary(5).Times(2), program.Binary(7).Times(2))
+	if objective, feasible := program.evaluate([]float64{1e-9, 1}, false); !feasible || objective != 7 {
+		t.Errorf("one of two gives %g, %v", objective, feasible)
+	}
+	if _, feasible := program.evaluate([]float64{1, 1}, false); feasible {
+		t.Error("both were taken to fit")
+	}
+}

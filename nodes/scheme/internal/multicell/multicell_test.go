@@ -340,3 +340,12 @@ func TestTooManyTilesAreRefused(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestSpareRoomGoesToTilesThatNobodyIsPredictedToSee(t *testing.T) {
+	setup := newSetup(t, 1, 0)
+	setup.Network.Nodes[core].Cache, setup.Settings["popularity"] = unit.MB, "learned"
+	setup.Oracle.Demand = func(item content.Item) float64 { return float64(item.Row) }
+	if got := newRig(t, multicell.DRC(), setup, nil).figure("placed_tiles"); got != 16 {
+		t.Errorf("%g of 16 tiles are placed", got)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
@@ -158,6 +159,20 @@ func TestAFailedSourceIsNotPlannedAgain(t *testing.T) {
 			if got := st.Describe(r.plan(view(2), failure).Deliver, r.network); got != "cell+ < core < origin:0.1.0" {
 				t.Errorf("%s after %+v: %s", definition.Name, failure, got)
 			}
+		}
+	}
+}
+
+func TestTheCoreSynthesisesOnlyIfThatBeatsTheOrigin(t *testing.T) {
+	setup := proxySetup(row(3), 0, []float64{1}, zipf(3, 0), map[string]string{"synthesis": "core", "lookahead": "0"})
+	setup.Network = st.Setup(setup.Catalogue, 9, 9, 9).Network
+	for job, want := range map[time.Duration]string{
+		99 * time.Millisecond: "cell < core synthesise(core:0.0.0, core:0.2.0)", 100 * time.Millisecond: "cell+ < core+ < origin:0.1.0",
+	} {
+		report := st.Holding(st.Core, view(1), view(3))
+		report.Load = new(scheme.Load{}.WithCost(scheme.OpSynthesise, job))
+		if got := st.Plan(t, EVEA(), setup, scheme.Request{Item: view(2)}, report); got != want {
+			t.Errorf("with a job of %v got %q, want %q", job, got, want)
 		}
 	}
 }

@@ -117,3 +117,17 @@ func TestHighestBitrateWithoutPowerFetchesTheRungAndDropsIt(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestThePlannedDelayIsTheMeanOfTheStudysThree(t *testing.T) {
+	var built scheme.Scheme
+	definition := CoCache()
+	definition.New = func(setup scheme.Setup) (scheme.Scheme, error) {
+		built = build(t, CoCache(), setup)
+		return built, nil
+	}
+	// From the origin, from the other cell, and twice from the own.
+	st.Replay(t, definition, paperSetup(unit.GB, nil, 1), []scheme.Request{{Cell: st.Peer}, {}, {}, {}})
+	if figures, _ := built.(scheme.Reporter).Report(); figures["planned_delay_ms"] != (150+40+10+10)/4.0 || figures["planned_hit_ratio"] != 0.75 {
+		t.Errorf("got %v", figures)
+	}
+}

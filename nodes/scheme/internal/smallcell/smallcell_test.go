@@ -123,3 +123,12 @@ func TestRenderedViewportsAreRefused(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestASlowerWireSetsTheRateFromTheOrigin(t *testing.T) {
+	in := lone(0, 500*time.Millisecond, 0, 1)
+	setup := in.setup()
+	setup.Network.Path = func(_, _ scheme.NodeID) scheme.Path { return scheme.Path{Rate: in.macroRate / 2} }
+	if _, figures := in.solve(t, smallcell.Layered(), setup); figures["planned_gain"] != 1 {
+		t.Errorf("got %v, want one of the two GoPs", figures)
+	}
+}
