@@ -130,9 +130,10 @@ func (d *Decoder) decodeInterval(first, end int) error {
 
 // readMCU fills the pairs, and reports whether the data held a valid MCU.
 func (d *Decoder) readMCU() bool {
-	r, luma := &d.reader, &d.components[0]
-	return r.readBlock(luma, &d.pairs[0], &zigzag[0]) && r.readBlock(luma, &d.pairs[0], &zigzag[1]) &&
-		r.readBlock(luma, &d.pairs[1], &zigzag[0]) && r.readBlock(luma, &d.pairs[1], &zigzag[1]) &&
-		r.readBlock(&d.components[1], &d.pairs[2], &zigzag[0]) && r.readBlock(&d.components[2], &d.pairs[2], &zigzag[1]) &&
-		!r.overrun()
+	for block := range 6 {
+		if !active.readBlock(&d.reader, &d.components[max(block-3, 0)], &d.pairs[block/2], &zigzag[block%2]) {
+			return false
+		}
+	}
+	return !d.reader.overrun()
 }

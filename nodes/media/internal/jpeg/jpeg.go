@@ -12,9 +12,10 @@ const (
 	mcuSide   = 2 * blockSide
 	// maxSide is the most that a frame header can state.
 	maxSide = 1<<16 - 1
-	// maxMCUSize bounds the bytes of an MCU before stuffing: a coefficient takes a code and an amplitude, each of at
-	// most 16 bits.
-	maxMCUSize = 6 * blockArea * 4
+	// maxBlockSize bounds the bytes of a block before stuffing: a coefficient takes a code and an amplitude, each of
+	// at most 16 bits.
+	maxBlockSize = 4 * blockArea
+	maxMCUSize   = 6 * maxBlockSize
 	// wordSize is how many bytes the bit reader and the bit writer touch at once.
 	wordSize = 8
 )

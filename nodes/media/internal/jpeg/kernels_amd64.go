@@ -18,7 +18,7 @@ func init() {
 	if !cpu.X86.HasAVX2 || !cpu.X86.HasBMI1 || !cpu.X86.HasBMI2 {
 		return
 	}
-	active = kernels{forwardVector, inverseVector, writeBlockBMI2}
+	active = kernels{forwardVector, inverseVector, writeBlockBMI2, readBlockBMI2}
 	for lane := range 8 {
 		for frequency, b := range basis {
 			forwardWeights[frequency][0][lane] = [2]int16{int16(b[0]), int16(b[1])}
@@ -65,3 +65,6 @@ func inverseAVX2(left, right *uint8, stride int, in, steps *pair)
 
 //go:noescape
 func writeBlockBMI2(w *bitWriter, codes *codebook, difference int16, coefficients *pair, order *[blockArea]uint8, mask uint64)
+
+//go:noescape
+func readBlockBMI2(r *bitReader, c *component, coefficients *pair, order *[blockArea]uint8) bool

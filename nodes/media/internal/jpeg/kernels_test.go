@@ -100,15 +100,36 @@ func TestEveryRunAndAmplitudeIsReadBack(t *testing.T) {
 					mask |= 1 << at
 				}
 				want[order[0]] = 2 * value
-				w := bitWriter{buffer: page[len(page)-maxMCUSize/6-wordSize:]}
+				w := bitWriter{buffer: page[len(page)-maxBlockSize-wordSize:]}
 				k.writeBlock(&w, &exampleCodes[0], 2*value, &want, order, mask)
 				var r bitReader
 				r.load(w.appendStuffed(nil))
-				if !r.readBlock(&component{dc: &dc, ac: &ac}, &got, order) || r.overrun() || got != want {
+				if !k.readBlock(&r, &component{dc: &dc, ac: &ac}, &got, order) || r.overrun() || got != want {
 					t.Fatalf("%d at every %dth place is read as %v", value, pitch, got)
 				}
 			}
 		}
+	}
+}
+
+// Every code has 16 bits and the longest amplitude, and a fence follows the reader's buffer.
+func TestTheLongestBlocksStayWithinTheReadersRoom(t *testing.T) {
+	var dc, ac huffmanTable
+	only := func(symbol byte) huffmanSpec { return append(make(huffmanSpec, maxCodeLength-1), 1, symbol) }
+	if err := errors.Join(dc.build(only(maxDCSize), false), ac.build(only(maxACSize), true)); err != nil {
+		t.Fatal(err)
+	}
+	page := fenced(t)
+	for _, k := range []kernels{portable, active} {
+		d := Decoder{components: [3]component{{dc: &dc, ac: &ac}, {dc: &dc, ac: &ac}, {dc: &dc, ac: &ac}}}
+		const mcuBits = 6 * (maxCodeLength + maxDCSize + (blockArea-1)*(maxCodeLength+maxACSize))
+		d.reader.load(make([]byte, (mcuBits+7)/8))
+		d.reader.buffer = page[len(page)-len(d.reader.buffer):]
+		withKernels(k, func() {
+			if !d.readMCU() || d.readMCU() || !d.reader.overrun() {
+				t.Error("want one valid MCU, and then one that overruns")
+			}
+		})
 	}
 }
 

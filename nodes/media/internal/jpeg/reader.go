@@ -10,7 +10,7 @@ import (
 // lookupBits is the longest code that one look-up decodes. Longer ones are rare.
 const lookupBits = 10
 
-// token is what a code stands for. The zero value stands for none.
+// token is what a code stands for. The zero value stands for none. The assembly knows its layout.
 type token struct {
 	length uint8  // of the code and its amplitude
 	run    uint8  // of zeros before the coefficient
@@ -41,11 +41,13 @@ func (t token) value(bits uint64) int16 {
 	return int16(amplitude - mask&((2*amplitude-mask)>>31))
 }
 
+// codeRange is the codes of one length: the first, how many there are, and where their tokens start.
+type codeRange struct{ first, count, start uint }
+
 // huffmanTable decodes one table's codes.
 type huffmanTable struct {
-	short [1 << lookupBits]token // by the next bits
-	// By length: the first code, how many there are, and where their tokens start.
-	lengths [maxCodeLength + 1]struct{ first, count, start uint }
+	short   [1 << lookupBits]token // by the next bits
+	lengths [maxCodeLength + 1]codeRange
 	tokens  [256]token
 	spec    huffmanSpec // what it was built from
 }
@@ -126,8 +128,8 @@ func refill(buffer []byte, at uint, bits uint64, count uint) (uint, uint64, uint
 	return at + (63-count)/8, bits | binary.BigEndian.Uint64(buffer[at:at+wordSize])>>(count%64), count | 56
 }
 
-// readBlock decodes a block into zeroed coefficients (F.2.2), and reports whether its codes were valid.
-func (r *bitReader) readBlock(c *component, coefficients *pair, order *[blockArea]uint8) bool {
+// readBlockPortable decodes a block into zeroed coefficients (F.2.2), and reports whether its codes were valid.
+func readBlockPortable(r *bitReader, c *component, coefficients *pair, order *[blockArea]uint8) bool {
 	buffer, ac := r.buffer, c.ac
 	at, bits, count := refill(buffer, r.at, r.bits, r.count)
 	t := c.dc.short[bits>>(64-lookupBits)]

@@ -15,7 +15,7 @@ import (
 // BenchmarkTargetJPEG alternates with tjbench, which codes the same picture from and to YUV on one thread. Both take
 // the mean over a spell, and the best spell of each counts.
 func BenchmarkTargetJPEG(b *testing.B) {
-	const quality, spells, spell, target = 80, 5, 100 * time.Millisecond, 1.5
+	const quality, spells, spell, target = 80, 20, 30 * time.Millisecond, 1.5
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	for _, size := range []image.Point{{480, 270}, {1200, 1080}} {
@@ -35,7 +35,7 @@ func BenchmarkTargetJPEG(b *testing.B) {
 			}
 			for range spells {
 				report := turbo(b, "tjbench", nil, path, strconv.Itoa(quality), "-subsamp", "420", "-yuv", "-nowrite",
-					"-warmup", "0.02", "-benchtime", fmt.Sprint(spell.Seconds()))
+					"-warmup", "0.01", "-benchtime", fmt.Sprint(spell.Seconds()))
 				for i := range directions {
 					direction := &directions[i]
 					direction.peerRate = max(direction.peerRate, reportedRate(b, report, direction.label))
