@@ -47,6 +47,15 @@ type synthReport struct {
 	PSNR      *float64 `json:"psnr_db"`
 	Identical bool     `json:"identical,omitempty"`
 	Out       string   `json:"out,omitempty"`
+	// CPU is left out for a picture that JPEG cannot hold.
+	CPU *synthCPU `json:"cpu_ms,omitempty"`
+}
+
+// synthCPU is the measured time of the same job at a node, in milliseconds.
+type synthCPU struct {
+	Decode float64 `json:"decode"`
+	Kernel float64 `json:"kernel"`
+	Encode float64 `json:"encode"`
 }
 
 func init() { subcommands = append(subcommands, newSynthCommand) }
@@ -129,6 +138,9 @@ func (o synthOptions) synthesise() (report synthReport, err error) {
 			report.PSNR = &psnr
 		}
 	}
+	if decode, kernel, encode, err := media.TimeSynthesis(images[0], images[1], images[2], images[3], o.scale); err == nil {
+		report.CPU = &synthCPU{Decode: 1e3 * decode.Seconds(), Kernel: 1e3 * kernel.Seconds(), Encode: 1e3 * encode.Seconds()}
+	}
 	if o.out != "" {
 		err = writeNewPNG(o.out, middle)
 	}
@@ -137,6 +149,10 @@ func (o synthOptions) synthesise() (report synthReport, err error) {
 
 func (r synthReport) String() string {
 	text := fmt.Sprintf("Synthesised the middle view, %dx%d.", r.Width, r.Height)
+	if r.CPU != nil {
+		text += fmt.Sprintf("\nAs a node's job with JPEG, measured CPU time: decode %.2f ms, kernel %.2f ms, encode %.2f ms.",
+			r.CPU.Decode, r.CPU.Kernel, r.CPU.Encode)
+	}
 	switch {
 	case r.Identical:
 		text += "\nIts luma is identical to the truth."

@@ -53,6 +53,10 @@ func TestSynthMeasuresAndWritesTheMiddleView(t *testing.T) {
 	if want := 20 * math.Log10(255.0/5); math.Abs(psnr-want) > 1e-9 {
 		t.Errorf("psnr_db is %v, want %v", psnr, want)
 	}
+	var cpu synthCPU
+	if err := json.Unmarshal(report["cpu_ms"], &cpu); err != nil || min(cpu.Decode, cpu.Kernel, cpu.Encode) <= 0 {
+		t.Errorf("cpu_ms is %s", report["cpu_ms"])
+	}
 	for _, truth := range []string{"middle.png", "made.png"} {
 		if _, stdout, stderr := synth("--truth", truth, "--json"); !strings.Contains(stdout, `"identical":true`) {
 			t.Errorf("against %s: %s%s", truth, stdout, stderr)

@@ -1,10 +1,14 @@
 package media
 
 import (
+	"cmp"
 	"fmt"
 	"image"
 	"image/color"
 	"math"
+	"runtime"
+	"slices"
+	"time"
 
 	"github.com/vremu/vremu/nodes/media/internal/dibr"
 	"github.com/vremu/vremu/nodes/media/internal/picture"
@@ -14,6 +18,75 @@ import (
 // each pixel of its view, the full left-to-right disparity in pixels as grey / scale; grey 0 is unknown. Grey runs
 // to 65535 in an [image.Gray16] and to 255 in any other image.
 func SynthesiseImages(left, right, leftDisparity, rightDisparity image.Image, scale float64) (*image.YCbCr, error) {
+	references, err := imageReferences(left, right, leftDisparity, rightDisparity, scale)
+	if err != nil {
+		return nil, err
+	}
+	middle := picture.New(left.Bounds().Dx(), left.Bounds().Dy())
+	new(dibr.Synthesiser).Synthesise(middle, references[0], references[1], dibr.Horizontal)
+	return middle, nil
+}
+
+// TimeSynthesis measures the CPU time that a node would take for the view of [SynthesiseImages], with JPEG at quality
+// 80: to decode both references with their depth, to run the kernel, and to encode the view. Each is a mean over at
+// least one job, after one that warms up.
+func TimeSynthesis(left, right, leftDisparity, rightDisparity image.Image, scale float64) (
+	decode, kernel, encode time.Duration, err error,
+) {
+	const quality, length = 80, 50 * time.Millisecond
+	references, err := imageReferences(left, right, leftDisparity, rightDisparity, scale)
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	w := newWorkspace(Config{Quality: quality})
+	job, err := w.synthesisJob(references)
+	if err == nil {
+		err = job()
+	}
+	w.decodeCPU, w.encodeCPU = 0, 0
+	var total, jobs time.Duration
+	for start := w.cpu(); err == nil && total < length; jobs++ {
+		err = job()
+		total = w.cpu() - start
+	}
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	return w.decodeCPU / jobs, (total - w.decodeCPU - w.encodeCPU) / jobs, w.encodeCPU / jobs, nil
+}
+
+// synthesisJob encodes references, and returns the work that makes an encoded view from those bytes.
+func (w *Workspace) synthesisJob(references []dibr.Reference) (job func() error, err error) {
+	var textures, depths [2][]byte
+	for i, reference := range references {
+		texture, textureErr := w.encodeTexture(reference.Texture)
+		depth, depthErr := w.encodeDepth(reference.Depth)
+		if err := cmp.Or(textureErr, depthErr); err != nil {
+			return nil, err
+		}
+		textures[i], depths[i] = slices.Clone(texture), slices.Clone(depth)
+	}
+	width, height := references[0].Depth.Width, references[0].Depth.Height
+	middle := picture.New(width, height)
+	return func() error {
+		for i := range references {
+			texture, textureErr := w.decodeTexture(i, textures[i], width, height)
+			depth, depthErr := w.decodeDepth(i, depths[i], width, height)
+			if err := cmp.Or(textureErr, depthErr); err != nil {
+				return err
+			}
+			references[i].Texture, references[i].Depth = texture, depth
+		}
+		w.synthesiser.Synthesise(middle, references[0], references[1], dibr.Horizontal)
+		_, err := w.encodeTexture(middle)
+		return err
+	}, nil
+}
+
+// imageReferences checks the arguments of [SynthesiseImages], and returns the left and the right reference.
+func imageReferences(left, right, leftDisparity, rightDisparity image.Image, scale float64) ([]dibr.Reference, error) {
 	size := left.Bounds().Size()
 	if min(size.X, size.Y) < 1 {
 		return nil, fmt.Errorf("the left view is empty: %dx%d", size.X, size.Y)
@@ -42,12 +115,10 @@ func SynthesiseImages(left, right, leftDisparity, rightDisparity image.Image, sc
 		return nil, fmt.Errorf("at scale %g disparities reach %.0f pixels, too many for views %d wide: raise the scale",
 			scale, widest, size.X)
 	}
-	middle := picture.New(size.X, size.Y)
-	new(dibr.Synthesiser).Synthesise(middle,
-		dibr.Reference{Texture: ToYCbCr(left), Depth: depthLevels(greys[0], size, greyPerLevel), Parallax: -parallax},
-		dibr.Reference{Texture: ToYCbCr(right), Depth: depthLevels(greys[1], size, greyPerLevel), Parallax: parallax},
-		dibr.Horizontal)
-	return middle, nil
+	return []dibr.Reference{
+		{Texture: ToYCbCr(left), Depth: depthLevels(greys[0], size, greyPerLevel), Parallax: -parallax},
+		{Texture: ToYCbCr(right), Depth: depthLevels(greys[1], size, greyPerLevel), Parallax: parallax},
+	}, nil
 }
 
 // readGrey returns a disparity map's values row by row, and the highest. Its errors follow the map's name.
