@@ -160,6 +160,9 @@ func depthLevels(greys []uint16, size image.Point, greyPerLevel float64) picture
 // ToYCbCr returns a copy of any image as full-range BT.601 4:2:0, the form that [PSNR] compares.
 func ToYCbCr(source image.Image) *image.YCbCr {
 	bounds := source.Bounds()
+	if p, ok := source.(*image.YCbCr); ok && p.SubsampleRatio == image.YCbCrSubsampleRatio420 && bounds.Min == image.Pt(0, 0) {
+		return picture.Clone(p)
+	}
 	target := picture.New(bounds.Dx(), bounds.Dy())
 	for top := 0; top < bounds.Dy(); top += 2 {
 		for left := 0; left < bounds.Dx(); left += 2 {

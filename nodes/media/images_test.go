@@ -6,6 +6,7 @@ import (
 	"image/png"
 	"math"
 	"os"
+	"reflect"
 	"testing"
 
 	"github.com/vremu/vremu/linkmodel/testenv"
@@ -88,5 +89,21 @@ func TestBadImagesAreRefused(t *testing.T) {
 	} {
 		_, err := media.SynthesiseImages(poster(0), poster(0), grey, test.disparity, test.scale)
 		wantError(t, err, text)
+	}
+}
+
+func TestToYCbCrCopiesPlanesAsItWouldPixels(t *testing.T) {
+	whole := image.NewYCbCr(image.Rect(0, 0, 12, 10), image.YCbCrSubsampleRatio420)
+	for _, plane := range [][]uint8{whole.Y, whole.Cb, whole.Cr} {
+		for i := range plane {
+			plane[i] = uint8(37 * i)
+		}
+	}
+	for _, bounds := range []image.Rectangle{whole.Rect, image.Rect(0, 0, 7, 5), image.Rect(1, 3, 8, 8), {}} {
+		part := whole.SubImage(bounds)
+		got, want := media.ToYCbCr(part), media.ToYCbCr(struct{ image.Image }{part})
+		if !reflect.DeepEqual(got, want) || len(got.Y) > 0 && &got.Y[0] == &whole.Y[0] {
+			t.Errorf("%v: got %v, want a copy that is %v", bounds, got, want)
+		}
 	}
 }
