@@ -4,84 +4,78 @@ import (
 	"context"
 	"net/http"
 	"sync"
-	"sync/atomic"
 
 	"github.com/vremu/vremu/nodes/internal/wire"
 	"github.com/vremu/vremu/nodes/scheme"
 	"github.com/vremu/vremu/nodes/station"
 )
 
-// background is a node's work that no request waits for, and that so needs bounds of its own.
+// background is the cluster's work that no request waits for, and that so needs bounds of its own.
 type background struct {
-	// given and dropped count the steps that stand at this node.
-	given, dropped atomic.Int64
-
-	mu sync.Mutex
-	// ctx ends when the node stops, or the cluster closes.
-	ctx      context.Context
-	halt     context.CancelFunc
-	underWay int
+	mu    sync.Mutex
+	steps station.BackgroundSteps
+	// running holds each node's context, which ends when the node stops or the cluster closes.
+	running []context.Context
+	stop    []context.CancelFunc
 }
 
-func (b *background) resume(cluster context.Context) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.ctx, b.halt = context.WithCancel(cluster)
-}
-
-func (b *background) stop() {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.halt()
-}
-
-// enter returns false if there is no room for another step. Otherwise the caller must leave.
-func (b *background) enter() (context.Context, bool) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if b.underWay >= station.MaxBackground || b.ctx.Err() != nil {
-		return nil, false
+func newBackground(nodes int) *background {
+	return &background{
+		steps: make(station.BackgroundSteps, nodes), running: make([]context.Context, nodes), stop: make([]context.CancelFunc, nodes),
 	}
-	b.underWay++
-	return b.ctx, true
 }
 
-func (b *background) leave() {
+func (b *background) resume(cluster context.Context, node scheme.NodeID) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.underWay--
+	b.running[node], b.stop[node] = context.WithCancel(cluster)
+}
+
+func (b *background) suspend(node scheme.NodeID) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.stop[node]()
+}
+
+func (b *background) admit(node scheme.NodeID, step *scheme.Step) (context.Context, bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.running[node], b.steps.Admit(node, b.running[node].Err() != nil, step)
+}
+
+func (b *background) end(node scheme.NodeID, step *scheme.Step, err error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.steps.End(node, step, err == nil)
+}
+
+func (b *background) counts(node scheme.NodeID) station.BackgroundCounts {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.steps[node]
 }
 
 // startBackground has a step carried out where it stands, for the sake of what it keeps.
 // If it is dropped, the caches simply stay as they were.
 func (n *Node) startBackground(step scheme.Step) {
-	config, counts := &n.cluster.config, &n.cluster.nodes[step.Node].background
-	ctx, room := n.background.enter()
-	if !room {
-		counts.given.Add(1)
-		counts.dropped.Add(1)
+	c := n.cluster
+	ctx, admitted := c.background.admit(n.id, &step)
+	if !admitted {
 		return
 	}
-	ctx, cancel := context.WithTimeout(ctx, config.Clock.Wall(config.BackgroundTimeout))
+	ctx, cancel := context.WithTimeout(ctx, c.config.Clock.Wall(c.config.BackgroundTimeout))
 	do := func() error { return n.handOn(ctx, step) }
 	if step.Node == n.id {
-		counts.given.Add(1)
 		work := n.start(step) // at once, so that the next request can join it
 		do = func() error {
 			defer work.leave()
-			_, err := work.whole(ctx)
+			_, err := work.await(ctx, wholeBody)
 			return err
 		}
 	}
-	n.cluster.tasks.Go(func() {
-		defer n.background.leave()
+	c.tasks.Go(func() {
 		defer cancel()
-		if do() == nil {
-			return
-		}
-		if counts.dropped.Add(1); step.Node != n.id {
-			counts.given.Add(1)
-		}
+		c.background.end(n.id, &step, do())
 	})
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/vremu/vremu/nodes/internal/h3"
 	"github.com/vremu/vremu/nodes/internal/wire"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 // maxErrorText bounds what is read of a peer's error message.
@@ -22,6 +23,7 @@ const maxErrorText = 512
 // reply is a response whose head has come. The caller must close it.
 type reply struct {
 	head
+	history  station.History
 	node     *Node
 	from     scheme.NodeID
 	item     content.Item
@@ -59,9 +61,9 @@ func (n *Node) call(ctx context.Context, to scheme.NodeID, method string, item c
 func (r *reply) brokeOff(err error) error {
 	switch {
 	case h3.Disconnected(err):
-		return &wire.Failure{Node: r.from, Unreachable: true}
+		return station.Unreachable(r.from)
 	case h3.Aborted(err):
-		return &wire.Failure{Node: r.from, Item: wire.FromItem(r.item)}
+		return station.NotGiven(r.from, r.item)
 	}
 	return fmt.Errorf("the answer broke off: %w", err)
 }
@@ -69,7 +71,7 @@ func (r *reply) brokeOff(err error) error {
 func (r *reply) readHead() error {
 	header := r.response.Header
 	if failure, failed, _ := wire.FailureHeader.Get(header); failed {
-		return &failure
+		return failure.Err()
 	}
 	if r.response.StatusCode == http.StatusForbidden {
 		return ErrDeclined
@@ -82,8 +84,8 @@ func (r *reply) readHead() error {
 	if planned {
 		r.plan = plan.Scheme()
 	}
-	var traceErr error
-	r.trace, _, traceErr = wire.TraceHeader.Get(header)
+	trace, _, traceErr := wire.TraceHeader.Get(header)
+	r.trace, r.history = trace.Trace, trace.Station()
 	r.size = int(max(r.response.ContentLength, 0))
 	r.filled = r.size == 0
 	r.cacheStatus = header.Values(cacheStatusHeader)
@@ -111,9 +113,10 @@ func (n *Node) receive(r *reply, out sink) error {
 	h, data := r.head, make([]byte, r.size)
 	h.plan = scheme.Step{}
 	out.begin(h)
-	for count := 0; ; out.progress(data[:count]) {
+	for count := 0; ; {
 		got, err := r.response.Body.Read(data[count:])
-		if count += got; count == len(data) {
+		count += got
+		if count == len(data) {
 			r.filled = true
 			r.unbind()
 			return out.finish(data, n.now())
@@ -121,6 +124,7 @@ func (n *Node) receive(r *reply, out sink) error {
 		if err != nil {
 			return r.brokeOff(err)
 		}
+		out.progress(data[:count])
 	}
 }
 

@@ -6,6 +6,6 @@
 // what they hold over the same links (reports.go). The UE decodes the picture and accounts for the time (ue.go).
 // A viewport is delivered in parts (parts.go), which the UE puts together (viewport.go) and warps (headset.go).
 //
-// The package knows nothing of links: it is given sockets. Programs use it through package emu.
-// docs/architecture.md describes the messages.
+// What a request does next is for package station to say: this one moves the bytes. It knows nothing of links:
+// it is given sockets. Programs use it through package emu. docs/architecture.md describes the messages.
 package nodes

@@ -23,8 +23,8 @@ type faults struct {
 
 // connection is one that is to be open whenever it can be.
 type connection struct {
-	// obstacles counts the faults that keep it closed.
-	obstacles int
+	// faults counts those that keep it closed.
+	faults int
 	// abandon ends the attempts to open it again, and opening waits for that.
 	abandon context.CancelFunc
 	opening sync.WaitGroup
@@ -43,14 +43,14 @@ func (c *Cluster) SetStopped(id scheme.NodeID, stopped bool) {
 		}
 	}
 	if !stopped {
-		n.background.resume(c.ctx)
+		c.background.resume(c.ctx, id)
 		n.endpoint.Resume()
-		c.clear(id, peers...)
+		c.removeFault(id, peers...)
 		return
 	}
-	n.background.stop()
+	c.background.suspend(id)
 	for _, peer := range peers {
-		c.obstruct(id, peer)
+		c.addFault(id, peer)
 	}
 	n.endpoint.Suspend()
 }
@@ -58,10 +58,10 @@ func (c *Cluster) SetStopped(id scheme.NodeID, stopped bool) {
 // SetCutOff has two servers give up their connections to each other, or ends that.
 func (c *Cluster) SetCutOff(a, b scheme.NodeID, cutOff bool) {
 	if cutOff {
-		c.obstruct(a, b)
+		c.addFault(a, b)
 		c.disconnect(a, b)
 	} else {
-		c.clear(a, b)
+		c.removeFault(a, b)
 	}
 }
 
@@ -83,10 +83,11 @@ func (c *Cluster) between(a, b scheme.NodeID) (found [][2]scheme.NodeID) {
 	return found
 }
 
-func (c *Cluster) obstruct(a, b scheme.NodeID) {
+func (c *Cluster) addFault(a, b scheme.NodeID) {
 	for _, ends := range c.between(a, b) {
 		conn := c.connections[ends]
-		if conn.obstacles++; conn.obstacles == 1 {
+		conn.faults++
+		if conn.faults == 1 {
 			c.broken.Add(1)
 			conn.abandon()
 			conn.opening.Wait()
@@ -99,14 +100,15 @@ func (c *Cluster) disconnect(a, b scheme.NodeID) {
 	c.nodes[b].endpoint.Disconnect(c.peer(a))
 }
 
-// clear takes one obstacle from between a node and each of some peers. After the last they connect afresh, so that no
+// removeFault takes one fault from between a node and each of some peers. After the last they connect afresh, so that no
 // probe timer that backed off during the fault delays them.
-func (c *Cluster) clear(id scheme.NodeID, peers ...scheme.NodeID) {
+func (c *Cluster) removeFault(id scheme.NodeID, peers ...scheme.NodeID) {
 	var reopenings []func()
 	for _, peer := range peers {
 		for i, ends := range c.between(id, peer) {
 			conn := c.connections[ends]
-			if conn.obstacles--; conn.obstacles > 0 {
+			conn.faults--
+			if conn.faults > 0 {
 				continue
 			}
 			if i == 0 {
@@ -136,7 +138,8 @@ func (n *Node) reopen(ctx context.Context, to scheme.NodeID, dialled chan<- stru
 		case <-ctx.Done():
 		}
 	}
-	if close(dialled); n.Role == scheme.Cell && to == n.network().Core && ctx.Err() == nil {
+	close(dialled)
+	if n.Role == scheme.Cell && to == n.network().Core && ctx.Err() == nil {
 		_ = n.startReporting(ctx) // only the next fault makes it fail, and the end of that starts it again
 	}
 }

@@ -165,9 +165,7 @@ func TestBackgroundStepsAreBoundedAndEnd(t *testing.T) {
 	ended := func(want Served) {
 		t.Helper()
 		r.eventually("the steps have ended", func() bool {
-			n.background.mu.Lock()
-			defer n.background.mu.Unlock()
-			return n.background.underWay == 0 && r.readers(core) == 0 && n.Served() == want
+			return r.background.counts(core).UnderWay == 0 && r.readers(core) == 0 && n.Served() == want
 		})
 	}
 	r.shape(core, origin, held)
@@ -190,7 +188,7 @@ func TestBackgroundStepsAreBoundedAndEnd(t *testing.T) {
 	r.config.BackgroundTimeout = time.Hour
 	n.startBackground(fetch)
 	r.Close()
-	if cause := context.Cause(n.background.ctx); cause == nil || len(n.Contents().Items) > 0 {
+	if cause := context.Cause(r.background.running[core]); cause == nil || len(n.Contents().Items) > 0 {
 		t.Errorf("the core holds %v", n.Contents())
 	}
 }

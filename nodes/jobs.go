@@ -38,11 +38,9 @@ func (n *Node) produce(ctx context.Context, step scheme.Step, inputs []body) (ou
 	n.tell((*station.Station).JobArrived)
 	job, err = n.runJob(ctx, func(costs Costs) time.Duration {
 		// With no pixel work, a rung is the library's own, and anything else is filler of the calibrated size.
-		switch output = n.cluster.config.Library.Payload(step.Item); step.Op {
-		case scheme.OpRender:
-			output = make([]byte, max(1, costs.PartSize(step.Pose, step.Tiles())))
-		case scheme.OpSynthesise:
-			output = make([]byte, max(1, costs.SynthesisedSize(step.Item, unit.Size(len(output)))))
+		output = n.cluster.config.Library.Payload(step.Item)
+		if step.Op != scheme.OpTranscode {
+			output = make([]byte, station.ResultSize(&step, unit.Size(len(output)), costs))
 		}
 		return costs.Step(step)
 	}, func(workspace *media.Workspace) (err error) {
@@ -52,17 +50,16 @@ func (n *Node) produce(ctx context.Context, step scheme.Step, inputs []body) (ou
 		case scheme.OpTranscode:
 			output, err = workspace.Transcode(step.Item, inputs[0].data)
 		default:
-			output, err = workspace.Render(step.Pose, payloadsOf(inputs))
+			output, err = workspace.Render(step.Pose, wire.Each(inputs, func(input body) []byte { return input.data }))
 		}
 		return err
 	})
-	if err != nil {
-		job.Cost = 0
+	if err != nil && job.Done != 0 {
+		job.Cost = 0 // the work failed
+	} else if err != nil && n.state != nil {
+		// A job that has begun holds its processor to the end, though nobody waits for it.
+		_ = n.cluster.config.Clock.SleepUntil(n.cluster.ctx, job.Started+job.Cost) // it fails only when the run is over
 	}
 	n.tell(func(s *station.Station) { s.JobLeft(step.Op, job.Cost) })
 	return output, job, err
-}
-
-func payloadsOf(bodies []body) [][]byte {
-	return wire.Each(bodies, func(b body) []byte { return b.data })
 }

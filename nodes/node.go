@@ -43,10 +43,11 @@ type Config struct {
 
 // Cluster is the running nodes.
 type Cluster struct {
-	config   Config
-	nodes    []*Node
-	payloads payloadPool
-	began    atomic.Int64 // the clock's time at the start of the run
+	config     Config
+	nodes      []*Node
+	payloads   payloadPool
+	background *background
+	began      atomic.Int64 // the clock's time at the start of the run
 	faults
 
 	// ctx ends when the cluster closes, or with the cause of a fault that makes its results worthless.
@@ -58,14 +59,13 @@ type Cluster struct {
 // Node is one origin, core, cell or UE.
 type Node struct {
 	scheme.Node
-	id         scheme.NodeID
-	cluster    *Cluster
-	endpoint   *h3.Endpoint
-	processors *compute.Processors[*media.Workspace]
-	flights    flights
-	background background
-	reads      atomic.Int64
-	state      *state // nil at the origin and at UEs
+	id           scheme.NodeID
+	cluster      *Cluster
+	endpoint     *h3.Endpoint
+	processors   *compute.Processors[*media.Workspace]
+	trips, steps inFlight
+	reads        atomic.Int64
+	state        *state // nil at the origin and at UEs
 }
 
 // Start makes a node of every socket. The caller must close the cluster, and then the sockets.
@@ -74,7 +74,7 @@ func Start(config Config) (*Cluster, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Cluster{config: config, nodes: make([]*Node, len(config.Sockets))}
+	c := &Cluster{config: config, nodes: make([]*Node, len(config.Sockets)), background: newBackground(len(config.Sockets))}
 	c.ctx, c.stop = context.WithCancelCause(context.Background())
 	for id, socket := range config.Sockets {
 		if socket == nil {
@@ -93,7 +93,7 @@ func (c *Cluster) startNode(id scheme.NodeID, socket net.PacketConn, authority *
 	n.processors = c.config.Host.NewProcessors(n.Processors, c.config.ComputeQueues[id], n.Speed)
 	n.endpoint = h3.NewEndpoint(socket, authority,
 		h3.Options{Name: n.Name, Patience: c.config.Patience, KeyLog: c.config.KeyLog, QlogFolder: c.config.QlogFolder})
-	n.background.resume(c.ctx)
+	c.background.resume(c.ctx, id)
 	c.nodes[id] = n
 	if deciding := c.config.Stations[id]; deciding != nil {
 		n.state = newState(deciding, n.Role)
@@ -163,7 +163,8 @@ type Served struct {
 
 // Served returns the counts so far.
 func (n *Node) Served() Served {
-	return Served{Reads: int(n.reads.Load()), Background: int(n.background.given.Load()), DroppedBackground: int(n.background.dropped.Load())}
+	background := n.cluster.background.counts(n.id)
+	return Served{Reads: int(n.reads.Load()), Background: background.Given, DroppedBackground: background.Dropped}
 }
 
 func (n *Node) now() time.Duration { return n.cluster.config.Clock.Now() }

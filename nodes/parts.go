@@ -7,12 +7,12 @@ import (
 	"errors"
 	"net/http"
 	"slices"
-	"time"
 
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/internal/h3"
 	"github.com/vremu/vremu/nodes/internal/wire"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 // A viewport is planned as a whole and delivered in parts. On the way up each node calls openParts. On the way down
@@ -23,92 +23,84 @@ var errStrayPart = errors.New("a part came that the plan does not have")
 // parts is a viewport's plan at one node, and the results that the node can give.
 type parts struct {
 	plan []wire.Part
-	// arrived is when the request reached the cell.
-	arrived time.Duration
-	// fallbacks counts the times that the cell had to do without the core.
-	fallbacks int
 	// results yields one message for each part whose Follows is set.
 	results chan wire.Message
 }
 
 // openParts plans a viewport and starts this node's share of it. The work lasts until ctx ends.
-func (n *Node) openParts(ctx context.Context, r request) (*parts, error) {
-	decided, err := n.decide(ctx, r)
-	if err != nil {
-		return nil, err
-	}
-	p := &parts{}
-	var incoming []chan wire.Message
-	if decided.Decided() {
-		p.plan = wire.Each(decided.Parts, func(step scheme.Step) wire.Part {
-			return wire.Part{
-				Step: new(wire.FromStep(step)), Rendered: step.Made().Op == scheme.OpRender,
-				Tiles: wire.Each(step.Tiles(), func(tile content.Item) int { return slices.Index(r.Tiles, wire.FromItem(tile)) }),
-			}
-		})
-	} else if incoming, err = n.askForParts(ctx, r, p); err != nil {
-		if err := n.fallBack(&r, err); err != nil {
+func (n *Node) openParts(ctx context.Context, r *station.Request) (*parts, error) {
+	for {
+		plan, err := n.decide(ctx, r)
+		if err != nil {
 			return nil, err
 		}
-		if p, err = n.openParts(ctx, r); err == nil {
-			p.fallbacks++
+		if plan.Decided() {
+			return n.startParts(ctx, r, describeParts(r, plan.Parts), nil), nil
 		}
-		return p, err
+		first, incoming, err := n.askForParts(ctx, r)
+		switch next, err := r.After(&station.Answer{History: first.Trace.Station(), Err: err}, n.network()); next {
+		case station.Follow:
+			return n.startParts(ctx, r, first.Plan, incoming), nil
+		case station.GiveUp:
+			return nil, err
+		}
 	}
+}
 
-	planned := n.now()
-	p.results = make(chan wire.Message, len(p.plan))
-	for index, part := range p.plan {
-		var step scheme.Step
-		mine := true
-		if part.Step != nil {
-			step, mine = n.shareOf(part.Step.Scheme(), r)
+func describeParts(r *station.Request, steps []scheme.Step) []wire.Part {
+	return wire.Each(steps, func(step scheme.Step) wire.Part {
+		return wire.Part{
+			Step: new(wire.FromStep(step)), Rendered: step.Made().Op == scheme.OpRender,
+			Tiles: wire.Each(step.Tiles(), func(tile content.Item) int { return slices.Index(r.Tiles, tile) }),
 		}
-		if p.plan[index].Follows = mine; !mine {
+	})
+}
+
+// startParts makes the parts that this node has a share in, or relays them from incoming.
+func (n *Node) startParts(ctx context.Context, r *station.Request, plan []wire.Part, incoming []chan wire.Message) *parts {
+	p := &parts{plan: plan, results: make(chan wire.Message, len(plan))}
+	planned := n.now()
+	for index, part := range plan {
+		step, mine := new(scheme.Step), true
+		if part.Step != nil {
+			step, mine = r.PartAt(n.id, new(part.Step.Scheme()))
+		}
+		plan[index].Follows = mine
+		if !mine {
 			continue
 		}
 		n.cluster.tasks.Go(func() {
 			var result wire.Message
 			if part.Follows {
-				result = n.relayPart(step, incoming[index])
+				result = n.relayPart(*step, incoming[index])
 			} else {
-				result = n.makePart(ctx, step)
+				result = n.makePart(ctx, *step)
 				result.Trace.Planned = planned
 			}
 			result.Index = index
 			p.results <- result
 		})
 	}
-	return p, nil
+	return p
 }
 
-// shareOf returns this node's share of a part. The core has one only if the cell does nothing but relay it.
-func (n *Node) shareOf(part scheme.Step, r request) (scheme.Step, bool) {
-	if n.Role == scheme.Core && (part.Op != scheme.OpRelay || part.Inputs[0].Node != n.id) {
-		return scheme.Step{}, false
-	}
-	return partOf(part, n.id, r)
-}
-
-// askForParts reads the plan from upstream, and returns a channel for each part that follows it.
-func (n *Node) askForParts(ctx context.Context, r request, p *parts) ([]chan wire.Message, error) {
-	header := http.Header{}
-	wire.AskHeader.Set(header, r.Ask)
-	reply, err := n.call(ctx, n.upstream(r), http.MethodGet, r.item, header)
+// askForParts reads the message with the plan from upstream, and returns a channel for each part that follows it.
+func (n *Node) askForParts(ctx context.Context, r *station.Request) (wire.Message, []chan wire.Message, error) {
+	reply, err := n.ask(ctx, r)
 	if err != nil {
-		return nil, err
+		return wire.Message{}, nil, err
 	}
 	reply.filled = false
 	stream := bufio.NewReader(reply.response.Body)
 	first, err := wire.ReadMessage(stream)
 	if err != nil {
 		reply.close()
-		return nil, reply.brokeOff(err)
+		return wire.Message{}, nil, reply.brokeOff(err)
 	}
-	p.plan, p.arrived, p.fallbacks = first.Plan, first.Trace.Arrived, first.Trace.Fallbacks
-	incoming, awaited := make([]chan wire.Message, len(p.plan)), map[int]bool{}
-	for index, part := range p.plan {
-		if incoming[index] = make(chan wire.Message, 1); part.Follows {
+	incoming, awaited := make([]chan wire.Message, len(first.Plan)), map[int]bool{}
+	for index, part := range first.Plan {
+		incoming[index] = make(chan wire.Message, 1)
+		if part.Follows {
 			awaited[index] = true
 		}
 	}
@@ -122,14 +114,15 @@ func (n *Node) askForParts(ctx context.Context, r request, p *parts) ([]chan wir
 				}
 				return
 			}
-			if delete(awaited, message.Index); len(awaited) == 0 {
+			delete(awaited, message.Index)
+			if len(awaited) == 0 {
 				reply.filled = reply.unbind()
 			}
 			incoming[message.Index] <- message
 		}
 		reply.filled = true
 	})
-	return incoming, nil
+	return first, incoming, nil
 }
 
 // relayPart passes on a part that upstream has sent.
@@ -149,25 +142,25 @@ func (n *Node) relayPart(step scheme.Step, incoming <-chan wire.Message) wire.Me
 func (n *Node) makePart(ctx context.Context, step scheme.Step) wire.Message {
 	work := n.start(step)
 	defer work.leave()
-	made, err := work.whole(ctx)
+	made, err := work.await(ctx, wholeBody)
 	if err != nil {
 		return failedPart(err)
 	}
-	made.trace.Shared = made.trace.Shared || work.joined
-	if made.trace.Ready = made.filledAt; n.Role == scheme.UE {
+	made.trace.Ready = made.filledAt
+	if n.Role == scheme.UE {
 		made.trace.Ready = made.senderReady(ctx)
 	}
-	return wire.Message{Trace: made.trace, Payload: made.data}
+	return wire.Message{Trace: wire.Trace{Trace: made.trace}, Payload: made.data}
 }
 
 func failedPart(err error) wire.Message {
-	if failure, ok := errors.AsType[*wire.Failure](err); ok {
+	if failure := wire.FailureIn(err); failure != nil {
 		return wire.Message{Failure: failure}
 	}
 	return wire.Message{Error: err.Error()}
 }
 
-func (n *Node) respondInParts(w http.ResponseWriter, r *http.Request, asked request, arrived time.Duration) {
+func (n *Node) respondInParts(w http.ResponseWriter, r *http.Request, asked *station.Request) {
 	ctx, cancel := context.WithCancel(r.Context())
 	defer cancel()
 	p, err := n.openParts(ctx, asked)
@@ -185,7 +178,7 @@ func (n *Node) respondInParts(w http.ResponseWriter, r *http.Request, asked requ
 			plan[i].Step = nil
 		}
 	}
-	first := wire.Message{Plan: plan, Trace: wire.Trace{Arrived: arrived, Fallbacks: p.fallbacks}}
+	first := wire.Message{Plan: plan, Trace: wire.Trace{History: wire.FromHistory(asked.History)}}
 	unsent := [][]byte{first.Line()}
 	// The plan goes ahead of the parts only if the asker has work to start.
 	if following == len(plan) {

@@ -167,11 +167,12 @@ func (r *rig) eventually(what string, holds func() bool) {
 
 // readers counts those who wait for shared work at a node.
 func (r *rig) readers(node scheme.NodeID) (most int) {
-	f := &r.Node(node).flights
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	for _, flight := range f.byKey {
-		most = max(most, flight.readers)
+	for _, f := range []*inFlight{&r.Node(node).trips, &r.Node(node).steps} {
+		f.mu.Lock()
+		for _, work := range f.byKey {
+			most = max(most, work.readers)
+		}
+		f.mu.Unlock()
 	}
 	return most
 }

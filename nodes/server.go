@@ -8,11 +8,11 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/vremu/vremu/nodes/compute"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/internal/h3"
 	"github.com/vremu/vremu/nodes/internal/wire"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 const (
@@ -50,32 +50,32 @@ func (n *Node) handleItem(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 
-	if len(ask.Tiles) > 0 {
-		n.respondInParts(w, r, request{Ask: ask, item: item}, arrived)
+	request := ask.Request(item)
+	if asked && n.Role == scheme.Cell {
+		request.Arrived = arrived
+	}
+	if len(request.Tiles) > 0 {
+		n.respondInParts(w, r, &request)
 		return
 	}
+	request.Tiles = nil
 
-	var answer ticket
-	var h head
+	var answer subscription
+	var first body
 	var err error
 	if asked {
-		answer, h, err = n.serve(r.Context(), request{Ask: ask, item: item})
-		if n.Role == scheme.Cell {
-			h.trace.Arrived = arrived
-		}
+		answer, first, err = n.serve(r.Context(), &request, h3.PacketLoad)
 	} else {
 		answer = n.start(step)
-		h, err = answer.begun(r.Context())
-		h.trace.Shared = h.trace.Shared || answer.joined
+		first, err = answer.await(r.Context(), h3.PacketLoad)
 	}
-	if answer.leave != nil {
-		defer answer.leave()
-	}
+	defer answer.leave()
 	if err != nil {
 		refuse(w, err)
 		return
 	}
-	n.respond(w, r, answer, h, arrived)
+	first.history = request.History
+	n.respond(w, r, answer, first, arrived)
 }
 
 func (n *Node) checkStep(step scheme.Step, item content.Item) error {
@@ -105,60 +105,56 @@ func refuse(w http.ResponseWriter, err error) {
 	status := http.StatusBadGateway
 	if errors.Is(err, ErrDeclined) {
 		status = http.StatusForbidden
-	} else if failure, ok := errors.AsType[*wire.Failure](err); ok {
+	} else if failure := wire.FailureIn(err); failure != nil {
 		wire.FailureHeader.Set(w.Header(), *failure)
-		if status = http.StatusNotFound; failure.Busy || failure.Unreachable {
+		status = http.StatusNotFound
+		if failure.Busy || failure.Unreachable {
 			status = http.StatusServiceUnavailable
 		}
 	}
 	http.Error(w, err.Error(), status)
 }
 
-// respond sends a body on as it comes.
-func (n *Node) respond(w http.ResponseWriter, r *http.Request, answer ticket, h head, arrived time.Duration) {
+// respond sends a body on as it comes. got is what has come so far.
+func (n *Node) respond(w http.ResponseWriter, r *http.Request, answer subscription, got body, arrived time.Duration) {
 	header := w.Header()
 	header["Date"], header["Content-Type"] = nil, nil
-	if h.plan.Op != "" && h.plan.Node != n.id {
-		wire.PlanHeader.Set(header, wire.FromStep(h.plan))
+	if got.plan.Op != "" && got.plan.Node != n.id {
+		wire.PlanHeader.Set(header, wire.FromStep(got.plan))
 	}
-	if h.size == 0 {
-		wire.TraceHeader.Set(header, h.trace)
+	got.trace.Ready = got.filledAt
+	wire.TraceHeader.Set(header, wire.Trace{Trace: got.trace, History: wire.FromHistory(got.history)})
+	if got.size == 0 {
 		w.WriteHeader(http.StatusNoContent)
 		return
 	}
-	data, filledAt, err := answer.atLeast(r.Context(), min(h3.PacketLoad, h.size))
-	if err != nil {
-		refuse(w, err)
-		return
-	}
-	h.trace.Ready = filledAt
-	wire.TraceHeader.Set(header, h.trace)
-	header.Set("Content-Length", strconv.Itoa(h.size))
-	header.Set(serverTimingHeader, serverTiming(h.trace, arrived, n.now()))
+	header.Set("Content-Length", strconv.Itoa(got.size))
+	header.Set(serverTimingHeader, serverTiming(got.trace, arrived, n.now()))
 	if n.Role != scheme.Origin {
-		header[cacheStatusHeader] = append(slices.Clip(h.cacheStatus), n.cacheStatus(h.trace))
+		header[cacheStatusHeader] = append(slices.Clip(got.cacheStatus), n.cacheStatus(got.trace))
 	}
-	if filledAt != 0 {
-		_, _ = w.Write(data) // after an error the server resets the stream
+	if got.filledAt != 0 {
+		_, _ = w.Write(got.data) // after an error the server resets the stream
 		return
 	}
 	header.Set("Trailer", string(wire.ReadyTrailer))
 	response := h3.TakeOver(w)
-	err = response.Forward(h.size, func(count int) (data []byte, err error) {
-		data, filledAt, err = answer.atLeast(r.Context(), count)
-		return data, err
+	err := response.Forward(got.size, func(count int) (data []byte, err error) {
+		got, err = answer.await(r.Context(), count)
+		return got.data, err
 	})
 	if err == nil {
-		err = response.SendTrailer(string(wire.ReadyTrailer), wire.Text(filledAt))
+		err = response.SendTrailer(string(wire.ReadyTrailer), wire.Text(got.filledAt))
 	}
 	response.End(err)
 }
 
 // cacheStatus returns this node's member of the RFC 9211 list.
-func (n *Node) cacheStatus(trace wire.Trace) string {
+func (n *Node) cacheStatus(trace station.Trace) string {
 	status := strconv.Quote(n.Name)
 	if slices.ContainsFunc(trace.Sources, func(source scheme.NodeID) bool { return source != n.id }) {
-		if status += ";fwd=uri-miss"; trace.Shared {
+		status += ";fwd=uri-miss"
+		if trace.Shared {
 			status += ";collapsed"
 		}
 	} else {
@@ -171,12 +167,8 @@ func (n *Node) cacheStatus(trace wire.Trace) string {
 }
 
 // serverTiming splits the time from a request's arrival to its first byte.
-func serverTiming(trace wire.Trace, arrived, now time.Duration) string {
-	t := Timeline{Due: arrived, Arrived: arrived, Planned: trace.Planned, Ready: now, Received: now, Decoded: now}
-	for _, job := range trace.Jobs {
-		t.Jobs = append(t.Jobs, compute.Job{Queued: job.Queued, Started: job.Started, Done: job.Done})
-	}
-	stages := t.Stages()
+func serverTiming(trace station.Trace, arrived, now time.Duration) string {
+	stages := Timeline{Due: arrived, Arrived: arrived, Planned: trace.Planned, Ready: now, Received: now, Decoded: now, Jobs: timings(trace.Jobs)}.Stages()
 	in := func(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
 	return fmt.Sprintf("lookup;dur=%.3f,fetch;dur=%.3f,queue;dur=%.3f,compute;dur=%.3f",
 		in(stages.Lookup), in(stages.Fetch), in(stages.ComputeQueue), in(stages.Compute))

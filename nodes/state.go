@@ -9,7 +9,6 @@ import (
 
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
-	"github.com/vremu/vremu/nodes/media"
 	"github.com/vremu/vremu/nodes/scheme"
 	"github.com/vremu/vremu/nodes/station"
 )
@@ -34,7 +33,8 @@ type state struct {
 
 func newState(deciding *station.Station, role scheme.Role) *state {
 	s := &state{station: deciding, unsent: make(chan struct{}, 1), payloads: map[content.Item][]byte{}, reporters: map[scheme.NodeID]*http.Request{}}
-	if deciding.Announce = nil; role == scheme.Cell {
+	deciding.Announce = nil
+	if role == scheme.Cell {
 		deciding.Announce = func(report scheme.Report) {
 			if s.silent {
 				return
@@ -94,7 +94,7 @@ func (n *Node) cached(item content.Item) (payload []byte, err error) {
 
 // keep offers a step's result to the cache, unless it was damaged on the way. The work for it began at the given time.
 func (n *Node) keep(step scheme.Step, payload []byte, began time.Duration) error {
-	if err := media.Verify(payload); err != nil {
+	if err := n.cluster.config.Library.Verify(payload); err != nil {
 		return err
 	}
 	bare := n.cluster.payloads.intern(n.cluster.config.Library.Bare(payload))

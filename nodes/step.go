@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -16,43 +17,34 @@ import (
 	"github.com/vremu/vremu/nodes/station"
 )
 
-// start begins a step, or joins the same step under way. Only identical steps are shared, and a step waits only
-// for smaller ones, so no two can wait for each other. Each read of the own cache counts, so those are not shared.
-func (n *Node) start(step scheme.Step) ticket {
+// start begins a step, or joins the same step under way.
+func (n *Node) start(step scheme.Step) subscription {
 	fill := func(ctx context.Context, out sink) error { return n.carryOut(ctx, step, nil, out) }
-	if step.Node == n.id && step.Op == scheme.OpRead {
-		return fillNow(n.cluster.ctx, fill)
+	if key := station.StepKey(n.id, &step); key != station.Unshared {
+		return n.join(&n.steps, key, fill)
 	}
-	return n.join(wire.Text(wire.FromStep(step)), fill)
+	return fillNow(n.cluster.ctx, fill)
 }
 
 // carryOutShared is carryOut by way of start.
 func (n *Node) carryOutShared(ctx context.Context, step scheme.Step, out sink) error {
-	if step.Op == scheme.OpRead {
-		return n.carryOut(ctx, step, nil, out)
-	}
 	shared := n.start(step)
 	defer shared.leave()
-	h, err := shared.begun(ctx)
+	got, err := shared.await(ctx, 1)
 	if err != nil {
 		return err
 	}
-	h.trace.Shared = h.trace.Shared || shared.joined
-	for offset := 0; ; {
-		data, filledAt, err := shared.atLeast(ctx, offset+1)
-		switch {
-		case err != nil:
-			return err
-		case len(data) == h.size && offset == 0:
-			return out.put(h, data, filledAt)
-		case len(data) == h.size:
-			return out.finish(data, filledAt)
-		case offset == 0:
-			out.begin(h)
-		}
-		out.progress(data)
-		offset = len(data)
+	if got.filledAt != 0 {
+		return out.put(got.head, got.data, got.filledAt)
 	}
+	out.begin(got.head)
+	for got.filledAt == 0 {
+		out.progress(got.data)
+		if got, err = shared.await(ctx, len(got.data)+1); err != nil {
+			return err
+		}
+	}
+	return out.finish(got.data, got.filledAt)
 }
 
 // carryOut makes a step's result appear in out. If upstream is set, it is the result of the one step below that
@@ -60,6 +52,7 @@ func (n *Node) carryOutShared(ctx context.Context, step scheme.Step, out sink) e
 func (n *Node) carryOut(ctx context.Context, step scheme.Step, upstream *reply, out sink) error {
 	if step.Node != n.id {
 		if upstream != nil {
+			upstream.item = step.Item
 			return n.receive(upstream, out)
 		}
 		return n.fetch(ctx, step, out)
@@ -105,10 +98,10 @@ func (n *Node) read(step scheme.Step, out sink) error {
 		}
 	}
 	if data == nil {
-		return &wire.Failure{Node: n.id, Item: wire.FromItem(step.Item)}
+		return station.NotGiven(n.id, step.Item)
 	}
 	n.reads.Add(1)
-	return out.put(head{trace: wire.Trace{Sources: []scheme.NodeID{n.id}}}, data, n.now())
+	return out.put(head{trace: station.Trace{Sources: []scheme.NodeID{n.id}}}, data, n.now())
 }
 
 // derive gathers a step's inputs side by side, and then computes on them.
@@ -119,52 +112,28 @@ func (n *Node) derive(ctx context.Context, step scheme.Step, upstream *reply, ou
 	}
 	output, job, err := n.produce(ctx, step, inputs)
 	if errors.Is(err, compute.ErrQueueFull) {
-		return &wire.Failure{Node: n.id, Busy: true}
+		return station.Busy(n.id)
 	} else if err != nil {
 		return fmt.Errorf("%s at %s: %w", step.Op, n.Name, err)
 	}
-
-	h := afterJob(inputs, n.id, step.Op, job)
-	if step.Op == scheme.OpSynthesise {
-		h.trace.Jobs[len(h.trace.Jobs)-1].Distance = n.cluster.config.Catalogue.Distance(step.Inputs[0].Item, step.Item, step.Inputs[1].Item)
-	}
+	h := slices.MaxFunc(inputs, func(a, b body) int { return cmp.Compare(a.filledAt, b.filledAt) }).head
+	h.trace = station.Combine(len(inputs), func(i int) (*station.Trace, time.Duration) { return &inputs[i].trace, inputs[i].filledAt })
+	h.trace.Computed(&step, &n.cluster.config.Catalogue, job)
 	return out.put(h, output, n.now())
 }
 
-// afterJob returns the head of a job's result: that of its slowest input, with the sources and CPU time of all.
-func afterJob(inputs []body, node scheme.NodeID, op scheme.Operation, job compute.Job) head {
-	h := lastOf(inputs).head
-	h.trace.Sources, h.trace.CPU = nil, job.CPU
-	for _, input := range inputs {
-		h.trace.Sources = append(h.trace.Sources, input.trace.Sources...)
-		h.trace.CPU += input.trace.CPU
-		h.trace.Shared = h.trace.Shared || input.trace.Shared
-	}
-	h.trace.Jobs = append(slices.Clip(h.trace.Jobs), wire.Job{Node: node, Op: op, Queued: job.Queued, Started: job.Started, Done: job.Done})
-	return h
-}
-
-func lastOf(bodies []body) body {
-	return slices.MaxFunc(bodies, func(a, b body) int { return cmp.Compare(a.filledAt, b.filledAt) })
-}
-
 func (n *Node) gather(ctx context.Context, steps []scheme.Step, upstream *reply) ([]body, error) {
-	inputs := make([]body, len(steps))
 	if upstream != nil {
-		only := new(transfer)
-		err := n.carryOut(ctx, steps[0], upstream, sink{transfer: only})
-		if err == nil {
-			inputs[0], err = only.whole(ctx)
-		}
-		return inputs, err
+		only, err := fillNow(ctx, func(ctx context.Context, out sink) error { return n.carryOut(ctx, steps[0], upstream, out) }).await(ctx, wholeBody)
+		return []body{only}, err
 	}
+	inputs := make([]body, len(steps))
 	group, ctx := errgroup.WithContext(ctx)
 	for i, step := range steps {
 		input := n.start(step)
 		group.Go(func() (err error) {
 			defer input.leave()
-			inputs[i], err = input.whole(ctx)
-			inputs[i].trace.Shared = inputs[i].trace.Shared || input.joined
+			inputs[i], err = input.await(ctx, wholeBody)
 			return err
 		})
 	}

@@ -8,14 +8,15 @@ import (
 	"sync"
 	"time"
 
-	"github.com/vremu/vremu/nodes/internal/wire"
+	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 // head is what is known of a body before its first byte.
 type head struct {
 	size  int
-	trace wire.Trace
+	trace station.Trace
 	// cacheStatus lists the caches that the body has been through, as in RFC 9211.
 	cacheStatus []string
 	// plan is set when the answer to a request comes with its plan. Without a body, size is 0.
@@ -32,6 +33,8 @@ type transfer struct {
 	filledAt time.Duration
 	err      error
 	waiters  []waiter
+	// history is what upstream has said of the request, even if its body then failed.
+	history station.History
 }
 
 // waiter is a reader that sleeps until the head and so many bytes have come, or the transfer has failed.
@@ -76,21 +79,9 @@ func (t *transfer) await(ctx context.Context, count int) (body, error) {
 		t.mu.Lock()
 	}
 	if !t.has(count) {
-		return body{}, cmp.Or(t.err, ctx.Err())
+		return body{history: t.history}, cmp.Or(t.err, ctx.Err())
 	}
-	return body{head: *t.head, data: t.data, filledAt: t.filledAt}, nil
-}
-
-// begun waits for the head.
-func (t *transfer) begun(ctx context.Context) (head, error) {
-	b, err := t.await(ctx, 0)
-	return b.head, err
-}
-
-// atLeast waits until count bytes have come, and returns all so far.
-func (t *transfer) atLeast(ctx context.Context, count int) (data []byte, filledAt time.Duration, err error) {
-	b, err := t.await(ctx, count)
-	return b.data, b.filledAt, err
+	return body{head: *t.head, data: t.data, filledAt: t.filledAt, history: t.history}, nil
 }
 
 // body is what a transfer holds.
@@ -98,10 +89,13 @@ type body struct {
 	head
 	data     []byte
 	filledAt time.Duration
+	history  station.History
 }
 
-// whole waits for the last byte.
-func (t *transfer) whole(ctx context.Context) (body, error) { return t.await(ctx, wholeBody) }
+// received describes a whole body at a UE.
+func (b *body) received() station.Body {
+	return station.Body{Trace: b.trace, Size: unit.Size(len(b.data)), Received: b.filledAt}
+}
 
 // sink is the filling end of a transfer. The steps that a body passes through at a node each add their part.
 type sink struct {
@@ -122,6 +116,10 @@ func (s sink) begin(h head) {
 		change(&h)
 	}
 	s.transfer.update(func() { s.transfer.head = &h })
+}
+
+func (s sink) learn(history station.History) {
+	s.transfer.update(func() { s.transfer.history = history })
 }
 
 // progress publishes a part of the body.

@@ -14,12 +14,13 @@ import (
 	"github.com/vremu/vremu/nodes/internal/wire"
 	"github.com/vremu/vremu/nodes/media"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 var errWrongPayload = errors.New("the payload is not what was asked for")
 
 // ErrNoBase ends the request for an enhancement whose base was not delivered.
-var ErrNoBase = errors.New("the enhancement came, but its base did not")
+var ErrNoBase = station.ErrNoBase
 
 // Wish is a UE's request.
 type Wish struct {
@@ -53,17 +54,22 @@ type Delivery struct {
 	Fallbacks int
 	// ComputeCPU and DecodeCPU are thread CPU time.
 	ComputeCPU, DecodeCPU time.Duration
+	// ComputeCodec is the part of ComputeCPU that went to decoding and encoding.
+	ComputeCodec compute.CodecCPU
+	// Decoding holds the UE's own jobs for the picture that are not in Jobs.
+	Decoding []compute.Job
 }
 
 // Watch has a UE get an item and decode it. Ending ctx abandons the request, upstream too.
 func (n *Node) Watch(ctx context.Context, wish Wish) (Delivery, error) {
-	got, leave, err := n.download(ctx, request{Ask: wire.Ask{UE: n.id, Cell: wish.Cell}, item: wish.Item})
+	r := n.request(wish)
+	answer, got, err := n.serve(ctx, r, wholeBody)
+	defer answer.leave()
 	if err != nil {
 		return Delivery{}, err
 	}
-	defer leave()
-	h, data, received := got.head, got.data, got.filledAt
-	filler := n.cluster.config.Costs != nil && slices.ContainsFunc(h.trace.Jobs, func(job wire.Job) bool { return job.Op == scheme.OpSynthesise })
+	data := got.data
+	filler := n.cluster.config.Costs != nil && slices.ContainsFunc(got.trace.Jobs, func(job station.Job) bool { return job.Op == scheme.OpSynthesise })
 	if !filler && !n.cluster.config.Library.Shows(data, wish.Item) {
 		return Delivery{}, errWrongPayload
 	}
@@ -92,46 +98,37 @@ func (n *Node) Watch(ctx context.Context, wish Wish) (Delivery, error) {
 		wish.Inspect(picture)
 	}
 
-	h.trace.Ready = h.senderReady(ctx)
-	delivery := n.delivered(wish.Due, h.trace, received, decoding.Done)
-	delivery.Size, delivery.Payload, delivery.DecodeCPU = unit.Size(len(data)), data, decoding.CPU
+	got.trace.Ready = got.senderReady(ctx)
+	delivery := NewDelivery(wish.Due, r, new(r.Decode(got.received(), decoding)))
+	delivery.Payload, delivery.Decoding = data, []compute.Job{decoding}
 	return delivery, nil
 }
 
-// download gets a whole body, and asks again if one breaks off. The caller must call leave.
-func (n *Node) download(ctx context.Context, r request) (_ body, leave func(), _ error) {
-	for fallbacks := 0; ; fallbacks++ {
-		answer, h, err := n.serve(ctx, r)
-		if err != nil {
-			return body{}, nil, err
-		}
-		got := body{head: h}
-		if got.data, got.filledAt, err = answer.atLeast(ctx, h.size); err == nil {
-			got.trace.Fallbacks += fallbacks
-			return got, answer.leave, nil
-		}
-		answer.leave()
-		if err := n.fallBack(&r, err); err != nil {
-			return body{}, nil, err
-		}
-	}
+func (n *Node) request(wish Wish) *station.Request {
+	return &station.Request{Request: scheme.Request{UE: n.id, Cell: wish.Cell, Item: wish.Item, Tiles: wish.Tiles, Pose: wish.Pose}}
 }
 
-func (n *Node) delivered(due time.Duration, trace wire.Trace, received, decoded time.Duration) Delivery {
+// NewDelivery describes the picture that a request has led to, on any engine. It has no Payload or Decoding.
+func NewDelivery(due time.Duration, r *station.Request, picture *station.Picture) Delivery {
 	delivery := Delivery{
 		Timeline: Timeline{
-			Due: due, Arrived: trace.Arrived, Planned: trace.Planned, Ready: trace.Ready, Received: received, Decoded: decoded,
+			Due: due, Arrived: r.Arrived, Planned: picture.Planned, Ready: picture.Ready, Received: picture.Received,
+			Decoded: picture.Decoded, Jobs: timings(picture.Jobs),
 		},
-		Sources: trace.Sources, Shared: trace.Shared, Fallbacks: trace.Fallbacks, ComputeCPU: trace.CPU,
+		Size: picture.Size, Sources: picture.Sources, Shared: picture.Shared, Fallbacks: r.Fallbacks,
+		ComputeCPU: picture.CPU, ComputeCodec: picture.Codec, DecodeCPU: picture.DecodeCPU,
 	}
-	for _, job := range trace.Jobs {
-		delivery.Jobs = append(delivery.Jobs, compute.Job{Queued: job.Queued, Started: job.Started, Done: job.Done})
-		delivery.Op, delivery.ComputedAt, delivery.Distance = job.Op, job.Node, job.Distance
-		if job.Node == n.id {
-			delivery.Received = min(delivery.Received, job.Queued)
-		}
+	if len(picture.Jobs) > 0 {
+		last := &picture.Jobs[len(picture.Jobs)-1]
+		delivery.Op, delivery.ComputedAt, delivery.Distance = last.Op, last.Node, last.Distance
 	}
 	return delivery
+}
+
+func timings(jobs []station.Job) []compute.Job {
+	return wire.Each(jobs, func(job station.Job) compute.Job {
+		return compute.Job{Queued: job.Queued, Started: job.Started, Done: job.Done, Cost: job.Cost}
+	})
 }
 
 func clonePicture(picture *image.YCbCr) *image.YCbCr {

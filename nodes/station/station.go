@@ -1,6 +1,3 @@
-// Package station is the deciding half of a cell or the core: its agent, what it knows, and which items its cache
-// holds. Every engine drives the same stations, so a scheme behaves alike in each, and one engine can hand its
-// stations on to another.
 package station
 
 import (
@@ -33,9 +30,9 @@ type Station struct {
 	store     *cache.Store
 	load      scheme.Load
 	evictions int
-	// heeded means that the core's agent is a listener. At the core, background holds what it has asked for.
-	heeded     bool
-	background []scheme.Step
+	// hasListener means that the core's agent is a listener. At the core, background holds what it has asked for.
+	hasListener bool
+	background  []scheme.Step
 }
 
 // New returns the stations of a network by node, nil for nodes that have none. Caches hold what the scheme places,
@@ -47,10 +44,11 @@ func New(caching scheme.Scheme, setup scheme.Setup) ([]*Station, error) {
 		s := &Station{id: id, setup: setup, known: scheme.NewKnowledge(id, network)}
 		s.agent = caching.Agent(s.known)
 		s.store = cache.NewStore(network.Nodes[id].Cache, s.agent.Policy())
-		if stations[id] = s; id != network.Core {
+		stations[id] = s
+		if id != network.Core {
 			s.Announce = stations[network.Core].Hear
 		}
-		_, s.heeded = stations[network.Core].agent.(scheme.Listener)
+		_, s.hasListener = stations[network.Core].agent.(scheme.Listener)
 		if placer, ok := caching.(scheme.Placer); ok {
 			if err := s.place(placer.Placement(id)); err != nil {
 				return nil, fmt.Errorf("the scheme's placement at %s: %w", network.Nodes[id].Name, err)
@@ -66,7 +64,8 @@ func (s *Station) place(items []content.Item) error {
 		if !s.setup.Catalogue.Contains(item) {
 			return fmt.Errorf("%s is not in the catalogue", item.Path())
 		}
-		if s.Offer(item, s.setup.SizeOf(item), 0); s.evictions > 0 || !s.known.Holds(s.id, item) {
+		s.Offer(item, s.setup.SizeOf(item), 0)
+		if s.evictions > 0 || !s.known.Holds(s.id, item) {
 			return fmt.Errorf("%s does not fit, or the policy refused it", item.Path())
 		}
 	}
@@ -77,9 +76,13 @@ func (s *Station) place(items []content.Item) error {
 // reach, the cell gets what it lacks straight from the origin instead. An error is a bug in the scheme.
 func (s *Station) Plan(request scheme.Request, failures []scheme.Failure) (scheme.Plan, error) {
 	request.Attempt = len(failures)
+	return s.plan(&request, failures)
+}
+
+func (s *Station) plan(request *scheme.Request, failures []scheme.Failure) (scheme.Plan, error) {
 	s.known.Hide(failures)
-	plan := s.agent.Plan(request)
-	if s.needsUnreachable(plan, failures) {
+	plan := s.agent.Plan(*request)
+	if s.needsUnreachable(&plan, failures) {
 		plan = s.bypass(request)
 	}
 	s.known.Hide(nil)
@@ -87,11 +90,11 @@ func (s *Station) Plan(request scheme.Request, failures []scheme.Failure) (schem
 		if !plan.Decided() {
 			return plan, nil
 		}
-		if s.heeded && plan.Defer <= 0 && request.Attempt == 0 {
-			s.announce(scheme.Report{Served: new(request)})
+		if s.hasListener && plan.Defer <= 0 && request.Attempt == 0 {
+			s.announce(scheme.Report{Served: new(*request)})
 		}
 	}
-	return plan, plan.Check(request, s.setup.Network, s.setup.Catalogue)
+	return plan, plan.Check(*request, s.setup.Network, s.setup.Catalogue)
 }
 
 // Use reports whether the cache holds an item, and counts the read.
@@ -100,7 +103,8 @@ func (s *Station) Use(item content.Item) bool { return s.store.Use(item) }
 // Offer gives the cache the chance to keep an item. took is how long the node needed to get it, or 0 if unknown.
 func (s *Station) Offer(item content.Item, size unit.Size, took time.Duration, replaces ...content.Item,
 ) (admitted bool, evicted []content.Item) {
-	if admitted, evicted = s.store.Offer(cache.Entry{Item: item, Size: size, Cost: took, Replaces: replaces}); admitted {
+	admitted, evicted = s.store.Offer(cache.Entry{Item: item, Size: size, Cost: took, Replaces: replaces})
+	if admitted {
 		s.evictions += len(evicted)
 		s.announce(scheme.Report{Removed: evicted, Added: []content.Item{item}})
 	}
@@ -109,7 +113,7 @@ func (s *Station) Offer(item content.Item, size unit.Size, took time.Duration, r
 
 // Fetched notes how long the node waited for a step at another node. Only a plain read measures the links alone.
 func (s *Station) Fetched(step *scheme.Step, took time.Duration, gaveUp bool) {
-	if s.heeded && step.Op == scheme.OpRead {
+	if s.hasListener && step.Op == scheme.OpRead {
 		s.announce(scheme.Report{Fetched: &scheme.Fetch{Node: s.id, Holder: step.Node, Item: step.Item, Took: took, GaveUp: gaveUp}})
 	}
 }
@@ -122,7 +126,8 @@ func (s *Station) JobArrived() {
 
 // JobLeft notes its end, and how long it held the processor; 0 if it did not complete.
 func (s *Station) JobLeft(op scheme.Operation, cost time.Duration) {
-	if s.load.Jobs--; cost > 0 {
+	s.load.Jobs--
+	if cost > 0 {
 		s.load = s.load.WithCost(op, cost)
 	}
 	s.announce(scheme.Report{Load: new(s.load)})
@@ -138,7 +143,7 @@ func (s *Station) SetRadio(readings []scheme.RadioReading) {
 // Hear gives the core a cell's report. Call [Station.Background] after it.
 func (s *Station) Hear(report scheme.Report) {
 	s.known.Apply(report)
-	if !s.heeded || s.id != s.setup.Network.Core {
+	if !s.hasListener || s.id != s.setup.Network.Core {
 		return
 	}
 	listener := s.agent.(scheme.Listener)

@@ -57,6 +57,10 @@ func Complete(record *result.Record, delivery nodes.Delivery, cell scheme.NodeID
 		}
 	}
 	record.ComputeCPU, record.DecodeCPU = delivery.ComputeCPU, delivery.DecodeCPU
+	codec := delivery.ComputeCodec
+	record.ComputeSplit = result.JobSplit[time.Duration]{
+		Decode: codec.Decode, Kernel: delivery.ComputeCPU - codec.Decode - codec.Encode, Encode: codec.Encode,
+	}
 }
 
 // outcome counts whatever touched the origin as an origin fetch, computed on or not.

@@ -42,8 +42,10 @@ func Changes(s *scenario.Scenario, graph *topology.Topology) iter.Seq[Change] {
 			}
 			for _, pair := range pairsOver(graph, e.wire) {
 				before := lostWires[pair]
-				if lostWires[pair]--; e.lost {
-					lostWires[pair] = before + 1
+				if e.lost {
+					lostWires[pair]++
+				} else {
+					lostWires[pair]--
 				}
 				if before == 0 || lostWires[pair] == 0 {
 					change.Pairs = append(change.Pairs, pair)

@@ -6,16 +6,16 @@ import (
 	"github.com/vremu/vremu/linkmodel"
 )
 
-// actor is something that can be woken. What the signal means is its own business.
-type actor interface {
-	act(signal int)
+// handler is something that can be woken. What the signal means is its own business.
+type handler interface {
+	handle(signal int)
 }
 
 type event struct {
-	at     time.Duration
-	order  uint64 // breaks ties, first scheduled first
-	actor  actor
-	signal int
+	at      time.Duration
+	order   uint64 // breaks ties, first scheduled first
+	handler handler
+	signal  int
 }
 
 // agenda holds the events to come in a binary min-heap.
@@ -25,9 +25,9 @@ type agenda struct {
 	scheduled uint64
 }
 
-func (a *agenda) at(at time.Duration, who actor, signal int) {
+func (a *agenda) at(at time.Duration, who handler, signal int) {
 	a.scheduled++
-	e := event{at: max(at, a.now), order: a.scheduled, actor: who, signal: signal}
+	e := event{at: max(at, a.now), order: a.scheduled, handler: who, signal: signal}
 	a.events = append(a.events, e)
 	i := len(a.events) - 1
 	for ; i > 0 && e.at < a.events[(i-1)/2].at; i = (i - 1) / 2 {
@@ -58,14 +58,14 @@ func (a *agenda) step() {
 		events[i], i = events[child], child
 	}
 	events[i] = last
-	events[size].actor = nil
+	events[size].handler = nil
 	a.events, a.now = events[:size], first.at
-	first.actor.act(first.signal)
+	first.handler.handle(first.signal)
 }
 
-// action is an actor for rare events, where a closure's cost does not matter.
+// action is a handler for rare events, where a closure's cost does not matter.
 type action func()
 
-func (a action) act(int) { a() }
+func (a action) handle(int) { a() }
 
 func (action) gone() bool { return false }

@@ -1,5 +1,7 @@
 package model
 
+import "github.com/vremu/vremu/nodes/scheme"
+
 // arena is room, inside a request, for the streams and pipes of a usual one. A request that completes with no
 // other having touched its streams leaves nothing that points to them, so it is used again whole. That spares the
 // collector most of its work and keeps the memory in the processor's cache. A nil arena allocates.
@@ -19,19 +21,20 @@ func (a *arena) newStream(at *node) (s *stream) {
 	} else {
 		s = new(stream)
 	}
-	s.node, s.arena, s.madeAt, s.readers = at, a, at.agenda.now, s.first[:0]
+	s.node, s.arena, s.madeAt, s.readers = at, a, at.engine.now, s.first[:0]
 	return s
 }
 
 // newPipe returns the producer of a stream.
-func (e *Engine) newPipe(out *stream) (p *pipe) {
+func (e *Engine) newPipe(out *stream, step *scheme.Step) (p *pipe) {
 	if a := out.arena; a != nil && int(a.pipeCount) < len(a.pipes) {
 		p = &a.pipes[a.pipeCount]
 		a.pipeCount++
 	} else {
 		p = new(pipe)
 	}
-	if p.engine, p.out, out.producer = e, out, p; e.faulty {
+	p.engine, p.step, p.out, out.producer = e, step, out, p
+	if e.faulty {
 		e.pipes = withLive(e.pipes, p)
 	}
 	return p
@@ -59,7 +62,7 @@ func (e *Engine) newRequest() *request {
 
 // recycle takes a completed request.
 func (e *Engine) recycle(r *request) {
-	if !e.faulty && !r.arena.shared && len(r.failures)+len(r.plan.Background) == 0 && r.viewport == nil {
+	if !e.faulty && !r.arena.shared && r.Fallbacks+len(r.plan.Background) == 0 && r.viewport == nil {
 		e.spare = append(e.spare, r)
 	}
 }

@@ -1,9 +1,6 @@
 package model
 
-import (
-	"github.com/vremu/vremu/nodes/scheme"
-	"github.com/vremu/vremu/nodes/station"
-)
+import "github.com/vremu/vremu/nodes/scheme"
 
 // What wakes a background step.
 const (
@@ -11,66 +8,56 @@ const (
 	expired
 )
 
-// errand is a background step that a node is carrying out, or handing on to the node where it stands.
-type errand struct {
-	engine *Engine
-	node   *node
-	step   *scheme.Step
-	work   *stream // nil while it is handed on
-	ended  bool
+// backgroundStep is one that a node is carrying out, or handing on to the node where it stands.
+type backgroundStep struct {
+	node  *node
+	step  *scheme.Step
+	work  *stream // nil while it is handed on
+	ended bool
 }
 
 func (e *Engine) startBackground(from *node, step *scheme.Step) {
-	b, at := &errand{engine: e, node: from, step: step}, e.nodes[step.Node]
-	if from.errands >= station.MaxBackground {
-		at.served.Background++
-		at.served.DroppedBackground++
+	if !e.background.Admit(from.id, from.stopped, step) {
 		return
 	}
-	from.errands++
+	b := &backgroundStep{node: from, step: step}
 	e.at(e.now+e.scenario.Workload.Timeout, b, expired)
 	if e.faulty {
-		e.errands = withLive(e.errands, b)
+		e.backgroundSteps = withLive(e.backgroundSteps, b)
 	}
-	if at != from {
-		e.send(e.path(from, at), b, handedOn)
+	if step.Node != from.id {
+		e.send(e.path(from, e.nodes[step.Node]), b, handedOn)
 		return
 	}
-	at.served.Background++
-	b.work = e.start(at, step, nil).stream
+	b.work = e.start(from, step, nil).stream
 	b.work.follow(b)
 }
 
-func (b *errand) gone() bool { return b.ended }
+func (b *backgroundStep) gone() bool { return b.ended }
 
-func (b *errand) act(signal int) {
-	if at := b.engine.nodes[b.step.Node]; b.ended || signal == expired || b.engine.path(b.node, at).broken() {
-		b.drop()
-	} else {
-		b.end()
-		b.engine.startBackground(at, b.step)
+func (b *backgroundStep) handle(signal int) {
+	e := b.node.engine
+	at := e.nodes[b.step.Node]
+	if b.ended || signal == expired || e.path(b.node, at).broken() {
+		b.end(false)
+		return
 	}
+	b.end(true)
+	e.startBackground(at, b.step)
 }
 
-func (b *errand) begun(*stream)    {}
-func (b *errand) finished(*stream) { b.end() }
-func (b *errand) failed(*stream)   { b.drop() }
+func (b *backgroundStep) begun(*stream)    {}
+func (b *backgroundStep) finished(*stream) { b.end(true) }
+func (b *backgroundStep) failed(*stream)   { b.end(false) }
 
-func (b *errand) drop() {
+// end lets go of the work, since the event queue holds the step until it would have expired.
+func (b *backgroundStep) end(done bool) {
 	if b.ended {
 		return
 	}
-	at := b.engine.nodes[b.step.Node]
-	if at.served.DroppedBackground++; b.work == nil {
-		at.served.Background++
-	} else {
+	if b.work != nil {
 		b.work.leave(b)
 	}
-	b.end()
-}
-
-// end lets go of the work, since the agenda holds the errand until it would have expired.
-func (b *errand) end() {
-	b.node.errands--
 	b.ended, b.work = true, nil
+	b.node.engine.background.End(b.node.id, b.step, done)
 }

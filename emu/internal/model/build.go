@@ -1,7 +1,6 @@
 package model
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -12,6 +11,7 @@ import (
 	"github.com/vremu/vremu/linkmodel/random"
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 	"github.com/vremu/vremu/radio"
 )
 
@@ -22,12 +22,12 @@ func (e *Engine) build() {
 	for i, described := range graph.Network.Nodes {
 		id := scheme.NodeID(i)
 		e.nodes = append(e.nodes, &node{
-			Node: described, id: id, self: [1]scheme.NodeID{id}, agenda: &e.agenda, station: e.run.Stations[i],
-			flights: map[uint64]*stream{}, asks: map[uint64]ask{}, queueLimit: s.Nodes[i].ComputeQueue, handOver: e.stack,
+			Node: described, id: id, self: [1]scheme.NodeID{id}, engine: e, station: e.run.Stations[i],
+			steps: map[station.Key]*stream{}, trips: map[station.Key]*request{}, queueLimit: s.Nodes[i].ComputeQueue,
 			display: account.NewDisplay(s, described.Name), radioChanged: true,
 		})
 	}
-	e.core = e.nodes[graph.Network.Core]
+	e.core, e.background = e.nodes[graph.Network.Core], make(station.BackgroundSteps, len(e.nodes))
 
 	e.network, e.lanes, e.media = linkmodel.NewNetwork(s.Seed), map[*linkmodel.Link]*lane{}, map[fabric.Channel]*medium{}
 	e.fabric = fabric.New(s, graph, e.network)
@@ -79,7 +79,8 @@ func (e *Engine) refreshWire(wire int) {
 func (e *Engine) refreshRadio(ue *node) {
 	e.fabric.EachBearer(ue.id, func(link *linkmodel.Link, channel fabric.Channel) {
 		refreshed, cell := e.refresh(link, channel), e.nodes[channel.Cell]
-		if cell.radioChanged = true; channel.Downlink {
+		cell.radioChanged = true
+		if channel.Downlink {
 			refreshed.onIdle = func(throughput unit.Rate) {
 				// Sampling costs more than a request does, so small changes go unreported.
 				if math.Abs(float64(throughput-ue.throughput)) > 0.1*float64(ue.throughput) {
@@ -101,63 +102,4 @@ func (e *Engine) sampleRadio(cell *node) {
 		readings[i].Throughput = e.nodes[readings[i].UE].throughput
 	}
 	cell.station.SetRadio(readings)
-}
-
-type timedReport struct {
-	scheme.Report
-	arrives time.Duration
-}
-
-// announce sends a cell's report, or holds it while the way to the core is cut, or drops it once they have given
-// each other up.
-func (e *Engine) announce(cell *node, report scheme.Report) {
-	toCore := e.path(cell, e.core)
-	if toCore.broken() {
-		return
-	}
-	if len(cell.unsent) == 0 && !toCore.cut() {
-		e.post(max(e.now, toCore.connection.opens)+toCore.delay()+e.stack, report)
-		return
-	}
-	if cell.unsent = append(cell.unsent, report); len(cell.unsent) == 1 {
-		e.send(toCore, action(func() {
-			for _, held := range cell.unsent {
-				e.post(e.now, held)
-			}
-			cell.unsent = nil
-		}), 0)
-	}
-}
-
-// post queues a report for the core, which takes in those that have arrived before it plans. A cell's stay in order.
-func (e *Engine) post(arrives time.Duration, report scheme.Report) {
-	if len(e.reports) > 1024 {
-		e.hearReports()
-	}
-	at := len(e.reports)
-	for at > 0 && e.reports[at-1].arrives > arrives && e.reports[at-1].Node != report.Node {
-		at--
-	}
-	e.reports = slices.Insert(e.reports, at, timedReport{report, arrives})
-	if report.Served != nil { // the core may act on it
-		e.at(arrives, action(e.hearReports), 0)
-	}
-}
-
-func (e *Engine) hearReports() {
-	heard := 0
-	for ; heard < len(e.reports) && e.reports[heard].arrives <= e.now; heard++ {
-		e.core.station.Hear(e.reports[heard].Report)
-	}
-	if e.reports = slices.Delete(e.reports, 0, heard); heard == 0 {
-		return
-	}
-	background, err := e.core.station.Background()
-	if err != nil {
-		e.err = fmt.Errorf("the scheme broke its contract at %s: %w", e.core.Name, err)
-		return
-	}
-	for i := range background {
-		e.startBackground(e.core, &background[i])
-	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/emu/workload"
 	"github.com/vremu/vremu/linkmodel/unit"
+	"github.com/vremu/vremu/nodes"
 	"github.com/vremu/vremu/nodes/scheme"
 	"github.com/vremu/vremu/nodes/station"
 )
@@ -53,7 +54,8 @@ func (e *Engine) describe(issuedFor time.Duration, summary *result.Summary) {
 			if n.station != nil {
 				contents = n.station.Contents()
 			}
-			summary.Nodes = append(summary.Nodes, account.Node(n.Node, contents, n.usage, n.served, e.now))
+			served := nodes.Served{Reads: n.reads, Background: e.background[n.id].Given, DroppedBackground: e.background[n.id].Dropped}
+			summary.Nodes = append(summary.Nodes, account.Node(n.Node, contents, n.usage, served, e.now))
 		}
 	}
 }

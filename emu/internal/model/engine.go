@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/rand/v2"
@@ -17,9 +18,10 @@ import (
 	"github.com/vremu/vremu/linkmodel"
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
-// Engine is one pass over a scenario: its warm-up, or the run itself.
+// Engine is one pass over a scenario: its warm-up, its lead-in, or the run itself.
 type Engine struct {
 	agenda
 	faultState
@@ -30,15 +32,18 @@ type Engine struct {
 	offset time.Duration
 	stack  time.Duration
 	draws  *rand.Rand
+	// leadIn holds the nodes as the lead-in left them, if there was one.
+	leadIn []*node
 
-	network *linkmodel.Network
-	fabric  *fabric.Fabric
-	lanes   map[*linkmodel.Link]*lane
-	media   map[fabric.Channel]*medium
-	nodes   []*node
-	core    *node
-	played  []player.Report
-	reports []timedReport // in order of arrival at the core
+	network    *linkmodel.Network
+	fabric     *fabric.Fabric
+	lanes      map[*linkmodel.Link]*lane
+	media      map[fabric.Channel]*medium
+	nodes      []*node
+	core       *node
+	background station.BackgroundSteps
+	played     []player.Report
+	reports    []timedReport // in order of arrival at the core
 
 	// oldest and newest are the ends of the list of requests under way, which is also their order of timing out.
 	oldest, newest *request
@@ -58,30 +63,45 @@ type Hooks struct {
 
 // Warm fills the run's stations by its warm-up, if it has one.
 func Warm(ctx context.Context, run *prepared.Run, progress func(done float64)) error {
-	if run.Scenario.Warmup == 0 {
+	if run.Warmup == nil {
 		return nil
 	}
-	e := &Engine{run: run, scenario: run.Warmup.Scenario, viewers: run.Warmup.Workload, offset: run.Warmup.Offset}
-	if _, err := e.pass(ctx, Hooks{Record: func(*result.Record) {}, Progress: progress}); err != nil {
-		return err
-	}
-	for _, deciding := range run.Stations {
-		if deciding != nil {
-			deciding.Restart()
-		}
-	}
-	return ctx.Err()
+	return cmp.Or(newEngine(run, run.Warmup).unrecordedPass(ctx, progress), ctx.Err())
 }
 
-// Run models the scenario, and writes everything but the request figures into the summary. If ctx ends it issues no
-// more requests, and marks the summary partial.
+// Run models the scenario after its lead-in, and writes everything but the request figures into the summary. If ctx
+// ends it issues no more requests, and marks the summary partial.
 func Run(ctx context.Context, run *prepared.Run, hooks Hooks, summary *result.Summary) error {
-	e := &Engine{run: run, scenario: run.Scenario, viewers: run.Workload}
+	e := newEngine(run, run.Measured())
+	if run.LeadIn != nil {
+		leadIn := newEngine(run, run.LeadIn)
+		if err := leadIn.unrecordedPass(ctx, func(float64) {}); err != nil {
+			return err
+		}
+		e.leadIn = leadIn.nodes
+	}
 	issuedFor, err := e.pass(ctx, hooks)
 	if err == nil {
 		e.describe(issuedFor, summary)
 	}
 	return err
+}
+
+func newEngine(run *prepared.Run, pass *prepared.Pass) *Engine {
+	return &Engine{run: run, scenario: pass.Scenario, viewers: pass.Workload, offset: pass.Offset}
+}
+
+// unrecordedPass leaves its mark only on the stations.
+func (e *Engine) unrecordedPass(ctx context.Context, progress func(done float64)) error {
+	if _, err := e.pass(ctx, Hooks{Record: func(*result.Record) {}, Progress: progress}); err != nil {
+		return err
+	}
+	for _, deciding := range e.run.Stations {
+		if deciding != nil {
+			deciding.Restart()
+		}
+	}
+	return nil
 }
 
 // pass returns how long requests were issued for.
@@ -93,6 +113,7 @@ func (e *Engine) pass(ctx context.Context, hooks Hooks) (issuedFor time.Duration
 	}()
 	e.emit = hooks.Record
 	e.build()
+	e.inheritWindows()
 	e.scheduleFaults()
 	if e.scenario.Workload.Arrivals == scenario.Player {
 		if err := e.startPlayers(); err != nil {
@@ -104,10 +125,13 @@ func (e *Engine) pass(ctx context.Context, hooks Hooks) (issuedFor time.Duration
 	runUntil := func(limit time.Duration) bool {
 		const checkEvery = 1 << 14
 		for more := true; more; more = e.step(limit) {
-			if count++; count%checkEvery == 0 {
-				if hooks.Progress(float64(e.now) / float64(e.scenario.Duration)); ctx.Err() != nil {
-					return false
-				}
+			count++
+			if count%checkEvery != 0 {
+				continue
+			}
+			hooks.Progress(float64(e.now) / float64(e.scenario.Duration))
+			if ctx.Err() != nil {
+				return false
 			}
 		}
 		e.now = max(e.now, limit)
@@ -182,11 +206,13 @@ func (e *Engine) issue(ue *node, wanted *workload.Request) {
 	cell := e.nodes[e.fabric.CellToAsk(ue.id, func(cell scheme.NodeID) bool { return !e.faulty || !e.path(ue, e.nodes[cell]).broken() })]
 	r := e.newRequest()
 	r.engine, r.ue, r.cell, r.sequence, r.due, r.older = e, ue, cell, ue.sequence, e.now, e.newest
-	r.asked = scheme.Request{UE: ue.id, Cell: cell.id, Item: wanted.Item, Tiles: wanted.Tiles, Pose: wanted.Pose}
-	e.run.ChooseRung(&r.asked.Item, func() unit.Rate { return e.fabric.Share(ue.id) })
-	r.findBase()
+	r.Request.Request = scheme.Request{UE: ue.id, Cell: cell.id, Item: wanted.Item, Tiles: wanted.Tiles, Pose: wanted.Pose}
+	r.tiles = len(wanted.Tiles)
+	e.run.ChooseRung(&r.Item, func() unit.Rate { return e.fabric.Share(ue.id) })
+	r.pairLayers()
 	ue.sequence++
-	if ue.latest = r; e.newest == nil {
+	ue.latest = r
+	if e.newest == nil {
 		e.oldest = r
 	} else {
 		e.newest.newer = r
@@ -207,10 +233,12 @@ func (e *Engine) retire(r *request) {
 	} else {
 		r.newer.older = r.older
 	}
-	if r.older, r.newer = nil, nil; r.ue.latest == r {
+	r.older, r.newer = nil, nil
+	if r.ue.latest == r {
 		r.ue.latest = nil
 	}
-	if e.emit(&e.record); r.asBase != nil {
+	e.emit(&e.record)
+	if r.asBase != nil {
 		e.baseEnded(r.asBase, e.record.Status == result.Completed)
 	}
 	if session := r.ue.session; session != nil {

@@ -1,37 +1,36 @@
 package model
 
 // As on sockets, a fault breaks connections and the rest follows. A body under way on one fails. A message that is sent
-// on one, or was, wakes its addressee, who finds the connection broken.
+// on one, or was, wakes its recipient, who finds the connection broken.
 
 import (
 	"slices"
 	"time"
 
 	"github.com/vremu/vremu/emu/internal/faults"
-	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/nodes/scheme"
 	"github.com/vremu/vremu/nodes/station"
 )
 
 // connection is what the paths between two nodes have in common.
 type connection struct {
-	// obstacles counts the faults that keep it closed. After the last, messages wait for a handshake until opens.
-	obstacles int
-	opens     time.Duration
+	// faults counts those that keep it closed. After the last, messages wait for a handshake until opens.
+	faults int
+	opens  time.Duration
 }
 
-func (p *path) broken() bool { return p.connection.obstacles > 0 }
+func (p *path) broken() bool { return p.connection.faults > 0 }
 
 // faultState is kept only in a scenario that has faults, as it slows the engine down.
 type faultState struct {
 	faulty bool
-	// pipes and errands hold all that are under way, and some that have ended.
-	pipes   []*pipe
-	errands []*errand
+	// pipes and backgroundSteps hold all that are under way, and some that have ended.
+	pipes           []*pipe
+	backgroundSteps []*backgroundStep
 }
 
 // withLive appends to a list, from which it first takes what has ended if the list would have to grow.
-func withLive[T addressee](list []T, added T) []T {
+func withLive[T recipient](list []T, added T) []T {
 	if len(list) == cap(list) {
 		list = slices.DeleteFunc(list, T.gone)
 		list = slices.Grow(list, len(list))
@@ -55,27 +54,28 @@ func (e *Engine) apply(change faults.Change) {
 		n.stopped = change.Begins
 		for _, peer := range e.nodes {
 			if peer != n && peer.Role != scheme.Router && peer.Role != scheme.Host && (peer.Role != scheme.UE || n.Role == scheme.Cell) {
-				e.obstruct(n, peer, change.Begins)
+				e.countFault(n, peer, change.Begins)
 			}
 		}
 	}
 	for _, pair := range change.Pairs {
-		e.obstruct(e.nodes[pair[0]], e.nodes[pair[1]], change.Begins)
+		e.countFault(e.nodes[pair[0]], e.nodes[pair[1]], change.Begins)
 	}
 	if change.Begins {
 		e.breakWork()
 	}
 }
 
-// obstruct adds an obstacle between two nodes, or takes one away. After the last, a handshake takes a round trip.
-func (e *Engine) obstruct(a, b *node, add bool) {
+// countFault adds a fault between two nodes, or takes one away. After the last, a handshake takes a round trip.
+func (e *Engine) countFault(a, b *node, add bool) {
 	if b == e.core {
 		a, b = b, a
 	}
 	over, reports := e.path(a, b), a == e.core && b.Role == scheme.Cell
 	c := over.connection
 	if add {
-		if c.obstacles++; reports && c.obstacles == 1 {
+		c.faults++
+		if reports && c.faults == 1 {
 			e.hearReports()
 			e.reports = slices.DeleteFunc(e.reports, func(report timedReport) bool { return report.Node == b.id })
 			b.unsent = nil
@@ -83,7 +83,8 @@ func (e *Engine) obstruct(a, b *node, add bool) {
 		}
 		return
 	}
-	if c.obstacles--; c.obstacles > 0 {
+	c.faults--
+	if c.faults > 0 {
 		return
 	}
 	c.opens = e.now + over.delay() + over.back.delay() + 2*e.stack
@@ -97,18 +98,16 @@ func (e *Engine) obstruct(a, b *node, add bool) {
 
 // breakWork ends what needed a connection that is now broken, or a node that has stopped.
 func (e *Engine) breakWork() {
-	var cutOff []*request
+	var underWay []*request
 	for r := e.oldest; r != nil; r = r.newer {
-		if r.cell.stopped && r.needsCell() {
-			cutOff = append(cutOff, r)
-		}
+		underWay = append(underWay, r)
 	}
-	for _, r := range cutOff {
-		r.giveUpFor(failure{Node: r.cell.id, Unreachable: true})
+	for _, r := range underWay {
+		r.breakOff()
 	}
-	for _, b := range slices.Clone(e.errands) {
+	for _, b := range slices.Clone(e.backgroundSteps) {
 		if b.node.stopped {
-			b.drop()
+			b.end(false)
 		}
 	}
 	for _, p := range slices.Clone(e.pipes) {
@@ -118,49 +117,44 @@ func (e *Engine) breakWork() {
 	}
 }
 
+// breakOff deals with what a fault does to a request other than through its pipes.
+func (r *request) breakOff() {
+	e, v := r.engine, r.viewport
+	switch {
+	case r.ended:
+	case r.cell.stopped && r.needsCell():
+		r.failAtUE(station.Unreachable(r.cell.id))
+	case v != nil && v.awaitsCore() && e.path(r.cell, e.core).broken():
+		planOnItsWay := v.hasUnstarted() // and will find the connection broken
+		v.cancel()
+		if !planOnItsWay {
+			r.answerAtCell(station.Unreachable(e.core.id))
+		}
+	}
+}
+
 // needsCell reports whether the request still waits for something that comes by way of its cell.
 func (r *request) needsCell() bool {
 	if v := r.viewport; v != nil && v.parts != nil {
 		return slices.ContainsFunc(v.parts, func(p *part) bool { return p.unstarted() || p.atCell.stream != nil && !p.atUE.ended })
 	}
-	return r.following.stream == nil || r.following.node != r.ue
+	return r.atUE.stream == nil
 }
 
-// giveUpFor ends the request if no other plan can make up for a failure, and reports whether it has ended.
-func (r *request) giveUpFor(cause failure) bool {
-	if err := station.Hopeless(r.engine.run.Graph.Network, r.cell.id, cause); err != nil {
-		r.end(result.Failed, err.Error())
-	}
-	return r.ended
-}
-
-// stranded deals with a request that was woken by a message on a broken connection, and reports whether it was.
-func (r *request) stranded(signal int) bool {
+// findsConnectionBroken deals with a request that was woken by a message on a broken connection, and reports whether
+// it was.
+func (r *request) findsConnectionBroken(signal int) bool {
 	e := r.engine
+	// A viewport's plan travels ahead of its parts, so it got through if one of them did.
+	gotThrough := r.viewport != nil && r.viewport.parts != nil
+	withCore := signal == reachedCore || signal == refusedAtCell || signal == plannedAtCell && !gotThrough
 	switch {
-	case signal == sampled:
+	case signal != sampled && e.path(r.ue, r.cell).broken():
+		r.failAtUE(station.Unreachable(r.cell.id))
+	case withCore && e.path(r.cell, e.core).broken():
+		r.answerAtCell(station.Unreachable(e.core.id))
+	default:
 		return false
-	case e.path(r.ue, r.cell).broken():
-		r.dropAsk()
-		r.giveUpFor(failure{Node: r.cell.id, Unreachable: true})
-		return true
-	case signal != reachedCore && signal != plannedAtCell || !e.path(r.cell, e.core).broken():
-		return false
-	}
-	r.dropAsk()
-	switch cause := (failure{Node: e.core.id, Unreachable: true}); {
-	case r.ended:
-	case signal == plannedAtCell && r.viewport != nil:
-		for _, p := range r.viewport.parts {
-			if p.unstarted() {
-				p.atUE = r.arena.newStream(r.ue)
-				p.atUE.follow(p)
-				p.atUE.fail(cause)
-			}
-		}
-	case r.noteFailure(cause):
-		r.bypasses++
-		e.at(e.now, r, reachedCell)
 	}
 	return true
 }
@@ -171,5 +165,5 @@ func (p *pipe) breakOff(sender *node) {
 		sender = p.out.node
 	}
 	p.cancel()
-	p.out.fail(failure{Node: sender.id, Unreachable: true})
+	p.out.fail(station.Unreachable(sender.id))
 }

@@ -136,7 +136,7 @@ func TestAnyFaultsEndInTimeAndLeaveNothingBehind(t *testing.T) {
 			}
 			e.hearReports()
 			for _, n := range e.nodes {
-				if len(n.flights)+len(n.asks)+len(n.queue)+len(n.unsent)+n.running+n.errands > 0 {
+				if len(n.steps)+len(n.trips)+len(n.queue)+len(n.unsent)+n.running+e.background[n.id].UnderWay > 0 {
 					complain("%s is left with %+v", n.Name, n)
 				}
 				if n.Role == scheme.Cell && !slices.Equal(e.core.station.Directory(n.id), n.station.Contents().Items) {
@@ -181,7 +181,8 @@ func TestAStaleDirectoryAndAFullQueueCostOnlyFallbacks(t *testing.T) {
 		_, records := run(t, append(set, "workload.timeout=10s")...)
 		fallbacks := 0
 		for _, r := range records {
-			if fallbacks += r.Fallbacks; r.Status != result.Completed {
+			fallbacks += r.Fallbacks
+			if r.Status != result.Completed {
 				t.Fatalf("%s: %+v", name, r)
 			}
 		}
@@ -194,13 +195,13 @@ func TestAStaleDirectoryAndAFullQueueCostOnlyFallbacks(t *testing.T) {
 func TestBackgroundStepsAreBoundedInNumberAndTime(t *testing.T) {
 	// Nothing gets through, and no request times out, before the run is over.
 	e, _ := run(t, "scheme.name=prefetcher", "content.videos=100", "workload.zipf=0", "duration=1s", "workload.timeout=5s", "links.backhaul.rate=1kbit/s")
-	if served := e.core.served; served.Background < 2*station.MaxBackground || served.DroppedBackground < served.Background-station.MaxBackground {
+	if served := e.background[e.core.id]; served.Given < 2*station.MaxBackground || served.Dropped < served.Given-station.MaxBackground {
 		t.Errorf("the core has %+v", served)
 	}
 	for e.step(7 * time.Second) {
 		continue
 	}
-	if served := e.core.served; e.core.errands+len(e.core.flights) > 0 || served.DroppedBackground != served.Background {
-		t.Errorf("the core is left with %d steps under way, and %+v", e.core.errands, served)
+	if served := e.background[e.core.id]; served.UnderWay+len(e.core.steps) > 0 || served.Dropped != served.Given {
+		t.Errorf("the core is left with %d steps under way, and %+v", len(e.core.steps), served)
 	}
 }

@@ -3,7 +3,7 @@ package model
 import (
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
-	"github.com/vremu/vremu/nodes"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 // baseTile is what has become of a base that an enhancement depends on. It outlives the base's request.
@@ -13,18 +13,15 @@ type baseTile struct {
 	waiting *request
 }
 
-// findBase ties an enhancement to its base, which was issued at the same instant.
-func (r *request) findBase() {
-	if r.asked.Item.Level == 0 || r.engine.scenario.Workload.Arrivals != scenario.GoP {
+// pairLayers ties a tile that is asked for by itself to its other layer.
+func (r *request) pairLayers() {
+	if r.engine.scenario.Workload.Arrivals != scenario.GoP {
 		return
 	}
-	base := r.asked.Item
-	base.Level = 0
-	for other := r.older; other != nil && other.due == r.due && r.base == nil; other = other.older {
-		if other.ue == r.ue && other.asked.Item == base {
-			r.base = &baseTile{}
-			other.asBase = r.base
-		}
+	if base, isBase := r.ue.bases.Pair(r.Item); isBase {
+		r.asBase = base
+	} else {
+		r.base = base
 	}
 }
 
@@ -35,14 +32,15 @@ func (r *request) decodeAfterBase() {
 	case r.base.decoded:
 		r.decode()
 	case r.base.ended:
-		r.end(result.Failed, nodes.ErrNoBase.Error())
+		r.end(result.Failed, station.ErrNoBase.Error())
 	default:
 		r.base.waiting = r
 	}
 }
 
 func (e *Engine) baseEnded(base *baseTile, decoded bool) {
-	if base.ended, base.decoded = true, decoded; base.waiting != nil {
+	base.ended, base.decoded = true, decoded
+	if base.waiting != nil {
 		e.at(e.now, action(base.waiting.decodeAfterBase), 0)
 	}
 }

@@ -94,7 +94,8 @@ func (l *lane) addSmall(at time.Duration, bytes float64) time.Duration {
 	} else {
 		l.smallFree = max(start, min(l.trace.TimeOf(l.trace.BytesBy(start)+bytes), linkmodel.Never/4))
 	}
-	if l.offered += bytes; l.smallFree <= l.horizon {
+	l.offered += bytes
+	if l.smallFree <= l.horizon {
 		l.sent += bytes
 		l.airtime += l.smallFree - start
 		l.backlogged += l.smallFree - start
@@ -106,8 +107,8 @@ func (l *lane) traceRate(now time.Duration) float64 {
 	return (1 - l.loss) * (l.trace.BytesBy(now+traceStep) - l.trace.BytesBy(now)) / float64(traceStep)
 }
 
-// act follows a trace for as long as the lane has flows.
-func (l *lane) act(int) {
+// handle follows a trace for as long as the lane has flows.
+func (l *lane) handle(int) {
 	l.ticking = false
 	if l.trace != nil && len(l.flows) > 0 {
 		l.configure(l.medium)
@@ -141,7 +142,8 @@ func (l *lane) join() {
 
 // add takes a body, and reports whether it needs any time.
 func (l *lane) add(bytes float64, p *pipe) bool {
-	if l.offered += bytes; math.IsInf(l.rate, 1) {
+	l.offered += bytes
+	if math.IsInf(l.rate, 1) {
 		l.sent += bytes
 		return false
 	}
@@ -152,7 +154,8 @@ func (l *lane) add(bytes float64, p *pipe) bool {
 func (l *lane) start(bytes float64, p *pipe) {
 	m := l.medium
 	if len(l.flows) == 0 {
-		if l.served, l.busySince, l.sentThen = 0, m.agenda.now, l.sent; l.trace != nil {
+		l.served, l.busySince, l.sentThen = 0, m.agenda.now, l.sent
+		if l.trace != nil {
 			l.rate = l.traceRate(m.agenda.now)
 		}
 		l.flows = append(l.flows, flow{bytes, p})
@@ -178,7 +181,8 @@ func (l *lane) remove(p *pipe) {
 
 // drop takes a flow out. The medium must have been settled.
 func (l *lane) drop(index int) {
-	if l.flows = slices.Delete(l.flows, index, index+1); len(l.flows) > 0 {
+	l.flows = slices.Delete(l.flows, index, index+1)
+	if len(l.flows) > 0 {
 		return
 	}
 	m := l.medium
@@ -186,7 +190,8 @@ func (l *lane) drop(index int) {
 		m.busy = slices.Delete(m.busy, at, at+1)
 	}
 	busyFor := m.agenda.now - l.busySince
-	if l.backlogged += busyFor; l.onIdle != nil && busyFor > 0 {
+	l.backlogged += busyFor
+	if l.onIdle != nil && busyFor > 0 {
 		l.onIdle(unit.RateOf(unit.Size(l.sent-l.sentThen), busyFor))
 	}
 }
@@ -194,12 +199,14 @@ func (l *lane) drop(index int) {
 // settle credits each busy lane with its share of the time since the last change.
 func (m *medium) settle() {
 	elapsed := m.agenda.now - m.settled
-	if m.settled = m.agenda.now; elapsed == 0 {
+	m.settled = m.agenda.now
+	if elapsed == 0 {
 		return
 	}
 	for _, l := range m.busy {
 		share := float64(elapsed) / float64(len(m.busy))
-		if l.airtime += time.Duration(share); !math.IsInf(l.rate, 1) {
+		l.airtime += time.Duration(share)
+		if !math.IsInf(l.rate, 1) {
 			l.sent += l.rate * share
 			l.served += l.rate * share / float64(len(l.flows))
 		}
@@ -222,7 +229,7 @@ func (m *medium) reschedule() {
 	}
 }
 
-func (m *medium) act(version int) {
+func (m *medium) handle(version int) {
 	if version != m.version {
 		return
 	}

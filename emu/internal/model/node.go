@@ -7,7 +7,6 @@ import (
 	"github.com/vremu/vremu/emu/internal/account"
 	"github.com/vremu/vremu/emu/workload"
 	"github.com/vremu/vremu/linkmodel/unit"
-	"github.com/vremu/vremu/nodes"
 	"github.com/vremu/vremu/nodes/compute"
 	"github.com/vremu/vremu/nodes/scheme"
 	"github.com/vremu/vremu/nodes/station"
@@ -17,16 +16,15 @@ type node struct {
 	scheme.Node
 	id      scheme.NodeID
 	self    [1]scheme.NodeID
-	agenda  *agenda
+	engine  *Engine
 	station *station.Station
-	flights map[uint64]*stream
-	asks    map[uint64]ask
+	// steps holds the shared steps under way, and trips the requests that lead a cell's trips to the core.
+	steps   map[station.Key]*stream
+	trips   map[station.Key]*request
 	paths   []*path // by the other node; nil at a UE
-	served  nodes.Served
-	errands int // under way
+	reads   int
 	stopped bool
 
-	handOver   time.Duration // added to each job
 	queueLimit int
 	running    int
 	queue      []*job
@@ -42,6 +40,7 @@ type node struct {
 	display    account.Display
 	sequence   int
 	latest     *request
+	bases      station.Bases[baseTile]
 	session    *workload.Session
 	throughput unit.Rate
 }
@@ -50,7 +49,6 @@ type node struct {
 type job struct {
 	node   *node
 	op     scheme.Operation
-	cost   time.Duration
 	timing compute.Job
 	// owner is nil unless the job has been submitted, and not cancelled.
 	owner jobOwner
@@ -71,7 +69,7 @@ func (n *node) submit(j *job, op scheme.Operation, cpu time.Duration, owner jobO
 		n.usage.Refused++
 		return false
 	}
-	*j = job{node: n, op: op, cost: time.Duration(float64(cpu) / n.Speed), timing: compute.Job{Queued: n.agenda.now}, owner: owner}
+	*j = job{node: n, op: op, timing: compute.Job{Queued: n.engine.now, Cost: time.Duration(float64(cpu) / n.Speed)}, owner: owner}
 	if n.station != nil {
 		n.station.JobArrived()
 	}
@@ -86,24 +84,25 @@ func (n *node) submit(j *job, op scheme.Operation, cpu time.Duration, owner jobO
 func (j *job) run() {
 	n := j.node
 	n.running++
-	j.timing.Started = n.agenda.now
-	n.agenda.at(n.agenda.now+j.cost+n.handOver, j, 0)
+	j.timing.Started = n.engine.now
+	n.engine.at(n.engine.now+j.timing.Cost+n.engine.stack, j, 0)
 }
 
-func (j *job) act(int) {
+func (j *job) handle(int) {
 	n := j.node
 	n.running--
 	n.usage.Jobs++
-	n.usage.Busy += j.cost
+	n.usage.Busy += j.timing.Cost
 	if n.station != nil {
-		n.station.JobLeft(j.op, j.cost)
+		n.station.JobLeft(j.op, j.timing.Cost)
 	}
 	if len(n.queue) > 0 {
 		next := n.queue[0]
 		n.queue = n.queue[1:]
 		next.run()
 	}
-	if j.timing.Done = n.agenda.now; j.owner != nil {
+	j.timing.Done = n.engine.now
+	if j.owner != nil {
 		j.owner.jobDone(j.timing)
 	}
 }
@@ -115,7 +114,8 @@ func (j *job) cancel() {
 	}
 	n := j.node
 	if index := slices.Index(n.queue, j); index >= 0 {
-		if n.queue = slices.Delete(n.queue, index, index+1); n.station != nil {
+		n.queue = slices.Delete(n.queue, index, index+1)
+		if n.station != nil {
 			n.station.JobLeft(j.op, 0)
 		}
 	}

@@ -95,6 +95,18 @@ func (e *Engine) path(from, to *node) *path {
 	return from.paths[to.id]
 }
 
+// inheritWindows starts each connection with the congestion window that the lead-in left it.
+func (e *Engine) inheritWindows() {
+	for _, from := range e.leadIn {
+		for to, earlier := range from.paths {
+			if earlier != nil {
+				p := e.path(e.nodes[from.id], e.nodes[to])
+				p.sender = sender{window: earlier.sender.finalWindow, credit: pacingBurst}
+			}
+		}
+	}
+}
+
 func (e *Engine) route(from, to *node) {
 	lanesOf := func(links []*linkmodel.Link) (lanes []*lane) {
 		for _, link := range links {
@@ -106,16 +118,16 @@ func (e *Engine) route(from, to *node) {
 	p.lanes, p.back.lanes = lanesOf(e.fabric.Links(from.id, to.id)), lanesOf(e.fabric.Links(to.id, from.id))
 }
 
-// send has a message of one packet wake an actor at the far end. It takes no share of the links.
-func (e *Engine) send(over *path, who addressee, signal int) { e.resend(over, who, signal, firstRetry) }
+// send has a message of one packet wake a handler at the far end. It takes no share of the links.
+func (e *Engine) send(over *path, who recipient, signal int) { e.resend(over, who, signal, firstRetry) }
 
-// addressee is an actor that may stop waiting for a message.
-type addressee interface {
-	actor
+// recipient is a handler that may stop waiting for a message.
+type recipient interface {
+	handler
 	gone() bool
 }
 
-func (e *Engine) resend(over *path, who addressee, signal int, retry time.Duration) {
+func (e *Engine) resend(over *path, who recipient, signal int, retry time.Duration) {
 	if over.broken() {
 		e.at(e.now, who, signal)
 		return

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 // What wakes a pipe.
@@ -21,8 +22,10 @@ const (
 // the links, the window and the source have all let it.
 type pipe struct {
 	engine *Engine
-	// step is what the receiver asked for, and askedAt when. It is nil for a body that comes with an answer.
+	// step is the one whose result it carries. fetches means that the receiver has asked for that, at askedAt.
+	// Otherwise it comes with an answer.
 	step    *scheme.Step
+	fetches bool
 	askedAt time.Duration
 	from    source
 	out     *stream
@@ -46,7 +49,7 @@ func (p *pipe) draw(from source) {
 	from.follow(p)
 }
 
-func (p *pipe) act(signal int) {
+func (p *pipe) handle(signal int) {
 	if p.out.ended {
 		return
 	}
@@ -63,24 +66,28 @@ func (p *pipe) act(signal int) {
 		if !p.out.begun {
 			p.open()
 		}
-		p.out.ready = p.from.doneAt
+		p.out.Ready = p.from.doneAt
 		p.out.finish(p.engine.now)
 		p.measure(false)
 	case refused:
-		p.out.fail(p.from.failure)
+		cause := p.from.failure
+		if p.sender != nil { // the body had begun
+			cause = station.NotGiven(p.from.node.id, p.step.Item)
+		}
+		p.out.fail(cause)
 		p.measure(true)
 	}
 }
 
 func (p *pipe) measure(gaveUp bool) {
-	if receiver := p.out.node.station; p.step != nil && receiver != nil {
+	if receiver := p.out.node.station; p.fetches && receiver != nil {
 		receiver.Fetched(p.step, p.engine.now-p.askedAt, gaveUp)
 	}
 }
 
 func (p *pipe) open() {
-	p.out.history = p.from.history
-	p.out.shared = p.out.shared || p.from.joined
+	p.out.Trace = p.from.Trace
+	p.out.Shared = p.out.Shared || p.from.joined
 	p.out.begin(p.from.size)
 }
 
@@ -125,12 +132,24 @@ func (p *pipe) finished(*stream) {
 }
 
 func (p *pipe) partDone() {
-	if p.waiting--; p.waiting == 0 {
+	p.waiting--
+	if p.waiting == 0 {
 		p.engine.at(max(p.engine.now, p.notBefore)+p.transit, p, lastByte)
 	}
 }
 
-func (p *pipe) failed(*stream) { p.engine.send(p.engine.path(p.from.node, p.out.node), p, refused) }
+func (p *pipe) failed(s *stream) {
+	e := p.engine
+	if p.from.answers == nil || s.begun {
+		e.send(e.path(s.node, p.out.node), p, refused)
+		return
+	}
+	e.at(e.now, action(func() {
+		if !p.gone() {
+			p.from.answers.failAtCore(s.failure)
+		}
+	}), 0)
+}
 
 func (p *pipe) cancel() {
 	p.measure(true)

@@ -1,12 +1,15 @@
 package model
 
+// A request meets reachCell and perhaps reachCore, where an agent plans it. It then follows two streams: the cell's
+// part of the plan, which those who share its trip follow too (trip.go), and once that has begun, the UE's.
+
 import (
+	"errors"
 	"fmt"
 	"time"
 
 	"github.com/vremu/vremu/emu/internal/account"
 	"github.com/vremu/vremu/emu/result"
-	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes"
 	"github.com/vremu/vremu/nodes/compute"
 	"github.com/vremu/vremu/nodes/scheme"
@@ -19,73 +22,65 @@ const (
 	reachedCell
 	reachedCore
 	plannedAtCell // the plan has come down without a body
+	refusedAtCell
 	plannedAtUE
 	declined
 )
 
-// request is a UE's wish, from its pose to its picture.
+// request is a UE's, from its pose to its picture.
 type request struct {
-	engine   *Engine
-	ue, cell *node
-	asked    scheme.Request
-	sequence int
-	due      time.Duration
-	// arrived and planned are instants of the timeline.
-	arrived, planned time.Duration
-	failures         []failure
-	// bypasses counts the times that the cell had to do without the core.
-	bypasses int
-	plan     scheme.Plan
-	ended    bool
+	station.Request
+	trip
+	engine       *Engine
+	ue, cell     *node
+	sequence     int
+	tiles        int // that were asked for at first
+	due, planned time.Duration
+	plan         scheme.Plan
+	// refusal is the core's answer while it is on its way to the cell.
+	refusal error
+	ended   bool
 	// older and newer link the requests that are under way.
 	older, newer *request
 
-	// leads means that it is on a trip to the core that others may share, and waiting holds those that do.
-	// alone keeps it from sharing a trip.
-	leads, alone bool
-	waiting      []*request
-	// following is the stream that it reads: at the cell until that begins, and then at the UE.
-	following source
-	decoding  job
-	viewport  *viewport
-	arena     arena
-	// received is when the UE had the item. base is set for an enhancement, and asBase for its base.
-	received     time.Duration
+	atCell, atUE source
+	decoding     job
+	viewport     *viewport
+	arena        arena
+	// base is set for an enhancement, and asBase for its base.
 	base, asBase *baseTile
 }
 
-func (r *request) gone() bool { return r.ended && len(r.waiting) == 0 }
-
-func (r *request) act(signal int) {
-	if r.gone() {
-		r.dropAsk()
-		return
-	}
-	if r.engine.faulty && r.stranded(signal) {
+func (r *request) handle(signal int) {
+	if r.gone() || r.engine.faulty && r.findsConnectionBroken(signal) {
 		return
 	}
 	switch signal {
 	case sampled:
-		r.engine.send(r.engine.path(r.ue, r.cell), r, reachedCell)
+		r.askCell()
 	case reachedCell:
-		r.atCell()
+		r.reachCell()
 	case reachedCore:
-		r.atCore()
+		r.reachCore()
 	case plannedAtCell:
-		r.followAtCell()
+		r.startAtCell()
+	case refusedAtCell:
+		r.answerAtCell(r.refusal)
 	case plannedAtUE:
-		r.followAtUE()
+		r.startAtUE()
 	case declined:
 		r.end(result.Cancelled, "")
 	}
 }
 
+func (r *request) askCell() { r.engine.send(r.engine.path(r.ue, r.cell), r, reachedCell) }
+
 // decide asks a node's agent. It returns false if the request now waits for something else.
 func (r *request) decide(at *node, again int) bool {
 	e := r.engine
-	r.asked.Time = e.now + e.offset
+	r.Time = e.now + e.offset
 	var err error
-	if r.plan, err = at.station.Plan(r.asked, r.failures); err != nil {
+	if r.plan, err = at.station.Decide(&r.Request); err != nil {
 		e.err = fmt.Errorf("the scheme broke its contract at %s: %w", at.Name, err)
 		return false
 	}
@@ -93,230 +88,179 @@ func (r *request) decide(at *node, again int) bool {
 		e.startBackground(at, &r.plan.Background[i])
 	}
 	switch {
+	case r.plan.Decline && at == e.core:
+		r.refuseAtCore(station.ErrDeclined)
 	case r.plan.Decline:
-		r.dropAsk()
-		e.send(e.path(at, r.ue), r, declined)
-		return false
+		r.answerAtCell(station.ErrDeclined)
 	case r.plan.Defer > 0:
 		e.at(e.now+r.plan.Defer, r, again)
-		return false
+	default:
+		return true
 	}
-	return true
+	return false
 }
 
-func (r *request) atCell() {
-	e, cell := r.engine, r.cell
-	if r.arrived == 0 {
-		r.arrived = e.now
-	}
-	e.sampleRadio(cell)
+func (r *request) reachCell() {
+	e := r.engine
+	r.Learn(station.History{Arrived: e.now})
+	e.sampleRadio(r.cell)
 	switch {
-	case !r.decide(cell, reachedCell):
+	case !r.decide(r.cell, reachedCell):
 	case r.plan.Decided():
-		r.followAtCell()
-	case r.asked.Tiles == nil && !r.alone && len(r.failures) == 0 && r.shareAsk():
+		r.startAtCell()
 	default:
-		e.send(e.path(cell, e.core), r, reachedCore)
+		r.joinOrStartTrip()
 	}
 }
 
-// shareAsk joins the cell's trip for the same item, if there is one, and otherwise lets others join this one.
-func (r *request) shareAsk() (joined bool) {
-	key := itemKey(r.asked.Item)
-	switch current, found := r.cell.asks[key]; {
-	case !found:
-		r.leads, r.cell.asks[key] = true, ask{leader: r}
-		return false
-	case current.answer != nil:
-		r.follow(r.arena.join(current.answer))
-	default:
-		r.arena.shared = true
-		current.leader.waiting = append(current.leader.waiting, r)
-	}
-	return true
-}
-
-// ask is a cell's trip to the core for one item, and then the stream that answers it.
-type ask struct {
-	leader *request
-	answer *stream
-}
-
-// dropAsk ends a trip that has no answer to share. Those who waited for it go by themselves.
-func (r *request) dropAsk() {
-	if !r.leads {
-		return
-	}
-	delete(r.cell.asks, itemKey(r.asked.Item))
-	for _, other := range r.waiting {
-		if other.alone = true; !other.ended {
-			r.engine.send(r.engine.path(r.cell, r.engine.core), other, reachedCore)
-		}
-	}
-	r.leads, r.waiting = false, nil
-}
-
-func (r *request) atCore() {
+func (r *request) reachCore() {
 	e := r.engine
 	e.hearReports()
 	if !r.decide(e.core, reachedCore) {
 		return
 	}
-	if r.asked.Tiles != nil {
+	if r.Tiles != nil {
 		r.partsAtCore()
 		return
 	}
-	part, ok := r.plan.Deliver.PartOf(e.core.id, r.cell.id, r.ue.id)
+	part, ok := r.PartAt(e.core.id, &r.plan.Deliver)
 	if !ok {
 		e.send(e.path(e.core, r.cell), r, plannedAtCell)
 		return
 	}
 	r.planned = e.now
 	upstream := e.start(e.core, part, &r.arena)
-	cellPart, _ := r.plan.Deliver.PartOf(r.cell.id, r.cell.id, r.ue.id)
-	answer := r.arena.newStream(r.cell)
-	e.carryOut(cellPart, &upstream, answer)
-	r.answered(source{stream: answer})
+	upstream.answers = r
+	cellPart, _ := r.PartAt(r.cell.id, &r.plan.Deliver)
+	r.atCell = source{stream: r.arena.newStream(r.cell)}
+	e.carryOut(cellPart, &upstream, r.atCell.stream)
+	r.atCell.follow(r)
 }
 
-func (r *request) followAtCell() {
-	if r.asked.Tiles != nil {
+// failAtCore is given the failure of the core's part before the core has sent any of it.
+func (r *request) failAtCore(cause error) {
+	r.leaveCell()
+	if next, err := r.After(&station.Answer{Err: cause}, r.engine.run.Graph.Network); next == station.AskAgain {
+		r.handle(reachedCore)
+	} else {
+		r.refuseAtCore(err)
+	}
+}
+
+func (r *request) refuseAtCore(err error) {
+	r.refusal = err
+	r.engine.send(r.engine.path(r.engine.core, r.cell), r, refusedAtCell)
+}
+
+func (r *request) startAtCell() {
+	if r.Tiles != nil {
 		r.partsAtCell()
 		return
 	}
-	part, ok := r.plan.Deliver.PartOf(r.cell.id, r.cell.id, r.ue.id)
+	part, ok := r.PartAt(r.cell.id, &r.plan.Deliver)
 	if !ok {
-		r.dropAsk()
-		r.engine.send(r.engine.path(r.cell, r.ue), r, plannedAtUE)
+		r.answerAtCell(nil)
 		return
 	}
 	r.planned = r.engine.now
-	r.answered(r.engine.start(r.cell, part, &r.arena))
+	r.atCell = r.engine.start(r.cell, part, &r.arena)
+	r.atCell.follow(r)
 }
 
-// answered has the request, and those that share its trip, read the cell's stream.
-func (r *request) answered(answer source) {
-	if r.plan.Deliver.Node != r.cell.id || answer.ended || answer.askKey != 0 {
-		r.dropAsk()
+// takeAnswer acts on what the cell has for the request: the stream that has begun there, a plan alone, or an error.
+func (r *request) takeAnswer(answer *station.Answer, body source) {
+	e := r.engine
+	next, err := r.After(answer, e.run.Graph.Network)
+	if next != station.Follow {
+		r.leaveTrip()
 	}
-	waiting := r.waiting
-	if r.leads {
-		answer.askKey = itemKey(r.asked.Item)
-		r.leads, r.waiting, r.cell.asks[answer.askKey] = false, nil, ask{answer: answer.stream}
-	}
-	if !r.ended {
-		r.follow(answer)
-	}
-	for _, other := range waiting {
-		if other.planned = r.planned; !other.ended {
-			other.follow(other.arena.join(answer.stream))
-		}
-	}
-	if len(answer.readers) == 0 {
-		answer.leave(r)
+	switch {
+	case next == station.AskAgain:
+		e.at(e.now, r, reachedCell)
+	case errors.Is(err, station.ErrDeclined):
+		e.send(e.path(r.cell, r.ue), r, declined)
+	case err != nil:
+		r.end(result.Failed, err.Error())
+	case body.stream == nil:
+		e.send(e.path(r.cell, r.ue), r, plannedAtUE)
+	default:
+		r.atUE = source{stream: r.arena.newStream(r.ue)}
+		e.carryOut(&r.plan.Deliver, &body, r.atUE.stream)
+		r.atUE.follow(r)
 	}
 }
 
-func (r *request) follow(s source) {
-	r.following = s
-	s.follow(r)
-}
-
-func (r *request) followAtUE() {
-	if r.asked.Tiles != nil {
+func (r *request) startAtUE() {
+	if r.Tiles != nil {
 		r.partsAtUE()
 		return
 	}
 	r.planned = r.engine.now
-	out := r.arena.newStream(r.ue)
-	r.engine.carryOut(&r.plan.Deliver, nil, out)
-	r.follow(source{stream: out})
+	r.atUE = r.engine.start(r.ue, &r.plan.Deliver, &r.arena)
+	r.atUE.follow(r)
 }
 
-// begun moves on from the cell's stream to the UE's own part of the plan.
 func (r *request) begun(s *stream) {
-	if s.node == r.ue || s != r.following.stream {
-		return
+	if s == r.atCell.stream {
+		r.answerAtCell(nil)
 	}
-	atCell, out := r.following, r.arena.newStream(r.ue)
-	if r.plan.Deliver.Node == r.ue.id && r.plan.Decided() {
-		r.engine.carryOut(&r.plan.Deliver, &atCell, out)
-	} else {
-		r.engine.newPipe(out).draw(atCell)
-	}
-	r.follow(source{stream: out})
-	s.leave(r)
 }
 
 func (r *request) failed(s *stream) {
-	if s != r.following.stream || r.ended {
-		return
-	}
-	r.following = source{}
-	if !r.noteFailure(s.failure) {
-		return
-	}
-	if s.node == r.ue {
-		r.engine.send(r.engine.path(r.ue, r.cell), r, reachedCell)
-	} else {
-		r.engine.at(r.engine.now, r, reachedCell)
+	switch {
+	case s == r.atUE.stream:
+		r.failAtUE(s.failure)
+	case s != r.atCell.stream:
+	case s.begun:
+		r.endTrip() // the UE will learn of it
+	default:
+		r.atCell = source{}
+		r.answerAtCell(s.failure)
 	}
 }
 
-// noteFailure reports whether another plan may be tried.
-func (r *request) noteFailure(cause failure) bool {
-	if r.failures = append(r.failures, cause); !r.giveUpFor(cause) && len(r.failures) >= station.MaxAttempts {
-		r.end(result.Failed, fmt.Sprintf("%d plans failed", station.MaxAttempts))
+func (r *request) failAtUE(cause error) {
+	next, err := r.After(&station.Answer{Err: cause}, r.engine.run.Graph.Network)
+	if next == station.GiveUp {
+		r.end(result.Failed, err.Error())
+	} else if !r.ended {
+		r.leaveTrip()
+		r.atCell, r.atUE = source{}, source{}
+		r.askCell()
 	}
-	return !r.ended
 }
 
 func (r *request) finished(s *stream) {
-	if s.node != r.ue || r.ended {
-		return
-	}
-	if r.received = r.engine.now; r.base == nil {
-		r.decode()
-	} else {
+	switch {
+	case s == r.atCell.stream:
+		r.endTrip()
+	case s != r.atUE.stream || r.ended:
+	case r.base != nil:
 		r.decodeAfterBase()
+	default:
+		r.decode()
 	}
 }
 
 func (r *request) decode() {
-	if !r.ue.submit(&r.decoding, "", r.engine.run.Costs.Decode(r.asked.Item), r) {
+	if !r.ue.submit(&r.decoding, "", r.engine.run.Costs.Decode(r.Item), r) {
 		r.end(result.Failed, "decoding at the UE: "+compute.ErrQueueFull.Error())
 	}
 }
 
-func (r *request) jobDone(compute.Job) {
-	r.complete(&r.following.history, r.following.size, r.received, len(r.failures))
+func (r *request) jobDone(decoding compute.Job) {
+	picture := r.Decode(r.atUE.body(r.planned), decoding)
+	r.complete(&picture)
 }
 
 func (r *request) record() result.Record {
-	return result.Record{
-		UE: r.ue.Name, Sequence: r.sequence, Cell: r.cell.Name, Item: r.asked.Item, Tiles: r.tiles(), Due: r.due, Calibrated: true,
-	}
+	return result.Record{UE: r.ue.Name, Sequence: r.sequence, Cell: r.cell.Name, Item: r.Item, Tiles: r.tiles, Due: r.due, Calibrated: true}
 }
 
-func (r *request) tiles() int {
-	if r.viewport != nil {
-		return r.viewport.wanted
-	}
-	return len(r.asked.Tiles)
-}
-
-func (r *request) complete(h *history, size unit.Size, received time.Duration, fallbacks int) {
+func (r *request) complete(picture *station.Picture) {
 	e := r.engine
-	if h.op != "" && h.at == r.ue.id {
-		received = h.jobs[len(h.jobs)-1].Queued
-	}
 	e.record = r.record()
-	account.Complete(&e.record, nodes.Delivery{
-		Timeline: nodes.Timeline{
-			Due: r.due, Arrived: r.arrived, Planned: r.planned, Ready: h.ready, Received: received, Decoded: e.now, Jobs: h.jobs,
-		},
-		Size: size, Sources: h.sources, Op: h.op, ComputedAt: h.at, Distance: h.distance, Shared: h.shared, Fallbacks: fallbacks,
-	}, r.cell.id, e.run.Graph.Network, r.ue.display)
+	account.Complete(&e.record, nodes.NewDelivery(r.due, &r.Request, picture), r.cell.id, e.run.Graph.Network, r.ue.display)
 	r.ended = true
 	e.retire(r)
 	e.recycle(r)
@@ -328,16 +272,15 @@ func (r *request) end(status result.Status, why string) {
 		return
 	}
 	r.ended = true
-	if r.following.stream != nil {
-		r.following.leave(r)
+	if r.atUE.stream != nil {
+		r.atUE.leave(r)
 	}
 	r.decoding.cancel()
 	if r.viewport != nil {
 		r.viewport.cancel()
 	}
-	if r.gone() {
-		r.dropAsk()
-	}
+	r.leaveTrip()
+	r.releaseIfGone()
 	r.engine.record = r.record()
 	r.engine.record.Status, r.engine.record.Error = status, why
 	r.engine.retire(r)

@@ -18,8 +18,9 @@ const (
 // sender is a connection's congestion window and pacer, in rounds of one round trip. A round sends a window at most.
 // If it sends half of one, what it sent is added to the window of the next.
 type sender struct {
-	at     time.Duration
-	window float64
+	at time.Duration
+	// finalWindow is what window will be once the backlog is gone.
+	window, finalWindow float64
 	// backlog is what waits to be sent, and credit what the pacer would let out at once.
 	backlog, credit float64
 	roundEnd        time.Duration
@@ -42,6 +43,7 @@ func (s *sender) add(now, roundTrip time.Duration, bytes, loss float64) time.Dur
 	s.at, s.backlog = now, s.backlog+bytes
 	future := *s
 	future.run(linkmodel.Never, roundTrip, limit)
+	s.finalWindow = future.window
 	return future.at
 }
 
@@ -61,7 +63,8 @@ func (s *sender) run(until, roundTrip time.Duration, limit float64) {
 		}
 		pace, end := pacingGain*s.window/float64(roundTrip), min(s.roundEnd, until)
 		sent := max(0, min(s.backlog, s.window-s.sentInRound, s.credit+pace*float64(end-s.at)))
-		if s.backlog -= sent; s.backlog <= 0 {
+		s.backlog -= sent
+		if s.backlog <= 0 {
 			end = s.at + time.Duration(max(0, sent-s.credit)/pace)
 		}
 		s.at, s.sentInRound, s.credit = end, s.sentInRound+sent, max(0, s.credit-sent)

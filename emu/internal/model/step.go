@@ -1,25 +1,23 @@
 package model
 
 import (
-	"slices"
+	"time"
 
 	"github.com/vremu/vremu/nodes/compute"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 // start begins a step at a node, or joins the same step under way.
 func (e *Engine) start(at *node, step *scheme.Step, room *arena) source {
-	if step.Node == at.id && step.Op == scheme.OpRead {
-		s := room.newStream(at)
-		e.read(step, s)
-		return source{stream: s}
-	}
-	key := fingerprint(step)
-	if s := at.flights[key]; s != nil {
-		return room.join(s)
+	key := station.StepKey(at.id, step)
+	if key != station.Unshared && at.steps[key] != nil {
+		return room.join(at.steps[key])
 	}
 	s := room.newStream(at)
-	s.key, at.flights[key] = key, s
+	if key != station.Unshared {
+		s.key, at.steps[key] = key, s
+	}
 	e.carryOut(step, nil, s)
 	return source{stream: s}
 }
@@ -28,12 +26,12 @@ func (e *Engine) start(at *node, step *scheme.Step, room *arena) source {
 // stands at another node, and needs no asking for.
 func (e *Engine) carryOut(step *scheme.Step, upstream *source, out *stream) {
 	if step.Node != out.node.id {
-		p := e.newPipe(out)
+		p := e.newPipe(out, step)
 		if upstream != nil {
 			p.draw(*upstream)
 			return
 		}
-		p.step, p.askedAt = step, e.now
+		p.fetches, p.askedAt = true, e.now
 		e.send(e.path(out.node, e.nodes[step.Node]), p, asked)
 		return
 	}
@@ -50,20 +48,14 @@ func (e *Engine) carryOut(step *scheme.Step, upstream *source, out *stream) {
 	}
 }
 
-// source is a stream, and whether its reader joined work that another had started.
-type source struct {
-	*stream
-	joined bool
-}
-
 func (e *Engine) read(step *scheme.Step, out *stream) {
 	at := out.node
 	if at.Role != scheme.Origin && (at.station == nil || !at.station.Use(step.Item)) {
-		out.fail(failure{Node: at.id, Item: step.Item})
+		out.fail(station.NotGiven(at.id, step.Item))
 		return
 	}
-	at.served.Reads++
-	out.sources = at.self[:]
+	at.reads++
+	out.Sources = at.self[:]
 	out.begin(e.run.Setup.SizeOf(step.Item))
 	out.finish(e.now)
 }
@@ -74,12 +66,13 @@ type derivation struct {
 	step    *scheme.Step
 	out     *stream
 	inputs  []*stream
+	joined  bool // one of the inputs
 	waiting int
 	job     job
 }
 
 func (e *Engine) derive(step *scheme.Step, upstream *source, out *stream) {
-	d := &derivation{engine: e, step: step, out: out, waiting: len(step.Inputs)}
+	d := &derivation{engine: e, step: step, out: out, inputs: make([]*stream, 0, len(step.Inputs)), waiting: len(step.Inputs)}
 	out.producer = d
 	for i := 0; i < len(step.Inputs) && !out.ended; i++ {
 		var input source
@@ -89,7 +82,8 @@ func (e *Engine) derive(step *scheme.Step, upstream *source, out *stream) {
 		} else {
 			input = e.start(out.node, &step.Inputs[i], out.arena)
 		}
-		d.inputs, out.shared = append(d.inputs, input.stream), out.shared || input.joined
+		d.inputs = append(d.inputs, input.stream)
+		d.joined = d.joined || input.joined
 		input.follow(d)
 	}
 }
@@ -108,37 +102,21 @@ func (d *derivation) cancel() {
 	d.job.cancel()
 }
 
-func (d *derivation) finished(last *stream) {
-	if d.waiting--; d.waiting > 0 || d.out.ended {
+func (d *derivation) finished(*stream) {
+	d.waiting--
+	if d.waiting > 0 || d.out.ended {
 		return
 	}
-	d.out.history = combine(d.inputs, last, d.out.shared)
 	if !d.out.node.submit(&d.job, d.step.Op, d.engine.run.Costs.Step(*d.step), d) {
-		d.out.fail(failure{Node: d.step.Node, Busy: true})
+		d.out.fail(station.Busy(d.step.Node))
 	}
 }
 
 func (d *derivation) jobDone(timing compute.Job) {
-	run, out, step := d.engine.run, d.out, d.step
-	out.jobs, out.op, out.at = append(slices.Clip(out.jobs), timing), step.Op, step.Node
-	size := run.Setup.SizeOf(step.Item)
-	switch step.Op {
-	case scheme.OpSynthesise:
-		size = run.Costs.SynthesisedSize(step.Item, size)
-		out.distance = run.Setup.Catalogue.Distance(step.Inputs[0].Item, step.Item, step.Inputs[1].Item)
-	case scheme.OpRender:
-		size = run.Costs.PartSize(step.Pose, step.Tiles())
-	}
-	out.begin(size)
+	run, out := d.engine.run, d.out
+	out.Trace = station.Combine(len(d.inputs), func(i int) (*station.Trace, time.Duration) { return &d.inputs[i].Trace, d.inputs[i].doneAt })
+	out.Shared = out.Shared || d.joined
+	out.Computed(d.step, &run.Setup.Catalogue, timing)
+	out.begin(station.ResultSize(d.step, run.Setup.SizeOf(d.step.Item), run.Costs))
 	out.finish(d.engine.now)
-}
-
-// combine returns the history of the last of some streams, with the sources of all.
-func combine(inputs []*stream, last *stream, shared bool) history {
-	h := last.history
-	h.sources, h.shared = make([]scheme.NodeID, 0, len(inputs)), shared
-	for _, input := range inputs {
-		h.sources, h.shared = append(h.sources, input.sources...), h.shared || input.shared
-	}
-	return h
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 // survives returns what a header holds, after checking that it can be passed on unchanged.
@@ -31,7 +32,8 @@ func FuzzHeaders(f *testing.F) {
 		Text(Step{Node: 2, Op: scheme.OpSynthesise, Item: Item{3: 1}, Inputs: []Step{read(0), read(2)}}),
 		Text(Step{Node: 2, Op: scheme.OpRender, Inputs: []Step{read(0)}, Pose: Pose{90}}),
 		Text(Step{Node: 2, Op: scheme.OpTranscode, Item: Item{4: 1}, Inputs: []Step{read(0)}, Keep: true}),
-		Text(Ask{UE: 3, Cell: 2, Failures: []Failure{{Busy: true}}, Tiles: []Item{{}}}), Text(Trace{Jobs: []Job{{Done: 1}}}),
+		Text(Ask{UE: 3, Cell: 2, History: History{Failures: []Failure{{Busy: true}}}, Tiles: []Item{{}}}),
+		Text(Trace{Trace: station.Trace{Jobs: []station.Job{{Done: 1}}}}),
 		"12", (content.Item{Video: 1}).Path(),
 	} {
 		f.Add(seed)

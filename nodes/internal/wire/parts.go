@@ -70,9 +70,11 @@ func readLine[T Message | []Report](r *bufio.Reader, into *T, limit int) error {
 	var line []byte
 	for len(line) <= limit {
 		piece, err := r.ReadSlice('\n')
-		if line = append(line, piece...); err == nil {
+		line = append(line, piece...)
+		if err == nil {
 			return json.Unmarshal(line, into)
-		} else if !errors.Is(err, bufio.ErrBufferFull) {
+		}
+		if !errors.Is(err, bufio.ErrBufferFull) {
 			return err
 		}
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 // Report is a [scheme.Report].
@@ -47,8 +48,7 @@ func FromReport(r scheme.Report) Report {
 		return [3]int64{int64(reading.UE), int64(reading.Throughput), int64(reading.Achievable)}
 	})
 	if s := r.Served; s != nil {
-		ask := Ask{UE: s.UE, Cell: s.Cell, Tiles: Each(s.Tiles, FromItem), Pose: FromPose(s.Pose)}
-		report.Served = &Served{Ask: ask, Item: FromItem(s.Item), Time: s.Time}
+		report.Served = &Served{Ask: FromRequest(station.Request{Request: *s}), Item: FromItem(s.Item), Time: s.Time}
 	}
 	if f := r.Fetched; f != nil {
 		report.Fetched = &Fetch{Holder: f.Holder, Item: FromItem(f.Item), Took: f.Took, GaveUp: f.GaveUp}
@@ -65,9 +65,8 @@ func (r Report) Scheme() scheme.Report {
 		return scheme.RadioReading{UE: scheme.NodeID(reading[0]), Throughput: unit.Rate(reading[1]), Achievable: unit.Rate(reading[2])}
 	})
 	if s := r.Served; s != nil {
-		report.Served = &scheme.Request{
-			UE: s.UE, Cell: s.Cell, Item: s.Item.Content(), Tiles: Each(s.Tiles, Item.Content), Pose: s.Pose.Content(), Time: s.Time,
-		}
+		report.Served = new(s.Request(s.Item.Content()).Request)
+		report.Served.Time = s.Time
 	}
 	if f := r.Fetched; f != nil {
 		report.Fetched = &scheme.Fetch{Node: r.Node, Holder: f.Holder, Item: f.Item.Content(), Took: f.Took, GaveUp: f.GaveUp}

@@ -4,6 +4,7 @@ package wire
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 	"time"
@@ -11,6 +12,7 @@ import (
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 // Header is a header whose value is the JSON of a T.
@@ -80,14 +82,45 @@ func (p Pose) Content() content.Pose {
 	}
 }
 
-// Ask is a request on its way up to a node that can plan it.
+// Ask is a [station.Request] on its way up to a node that can plan it. Its item is in the path.
 type Ask struct {
-	UE       scheme.NodeID `json:"ue"`
-	Cell     scheme.NodeID `json:"cell"`
-	Failures []Failure     `json:"failed,omitempty"`
+	UE   scheme.NodeID `json:"ue"`
+	Cell scheme.NodeID `json:"cell"`
 	// Tiles and Pose are set for a viewport.
 	Tiles []Item `json:"tiles,omitempty"`
 	Pose  Pose   `json:"pose,omitzero"`
+	History
+}
+
+// FromRequest converts a request. The time of its arrival stays behind, as no node above the cell needs it.
+func FromRequest(r station.Request) Ask {
+	r.Arrived = 0
+	return Ask{UE: r.UE, Cell: r.Cell, Tiles: Each(r.Tiles, FromItem), Pose: FromPose(r.Pose), History: FromHistory(r.History)}
+}
+
+// Request converts it back.
+func (a Ask) Request(item content.Item) station.Request {
+	return station.Request{
+		Request: scheme.Request{UE: a.UE, Cell: a.Cell, Item: item, Tiles: Each(a.Tiles, Item.Content), Pose: a.Pose.Content()},
+		History: a.Station(),
+	}
+}
+
+// History is a [station.History].
+type History struct {
+	Arrived   time.Duration `json:"arrived,omitempty"`
+	Failures  []Failure     `json:"failed,omitempty"`
+	Fallbacks int           `json:"fallbacks,omitempty"`
+}
+
+// FromHistory converts a history.
+func FromHistory(h station.History) History {
+	return History{Arrived: h.Arrived, Failures: Each(h.Failures, FromFailure), Fallbacks: h.Fallbacks}
+}
+
+// Station converts it back.
+func (h History) Station() station.History {
+	return station.History{Arrived: h.Arrived, Failures: Each(h.Failures, Failure.Scheme), Fallbacks: h.Fallbacks}
 }
 
 // Failure is a [scheme.Failure].
@@ -98,20 +131,26 @@ type Failure struct {
 	Unreachable bool          `json:"unreachable,omitempty"`
 }
 
-func (f *Failure) Error() string {
-	switch {
-	case f.Busy:
-		return "a compute queue was full"
-	case f.Unreachable:
-		return "a node could not be reached"
-	}
-	return "a node did not give what the plan expected"
+// FromFailure converts a failure.
+func FromFailure(f scheme.Failure) Failure {
+	return Failure{Node: f.Node, Item: FromItem(f.Item), Busy: f.Busy, Unreachable: f.Unreachable}
 }
 
 // Scheme converts it back.
-func (f *Failure) Scheme() scheme.Failure {
+func (f Failure) Scheme() scheme.Failure {
 	return scheme.Failure{Node: f.Node, Item: f.Item.Content(), Busy: f.Busy, Unreachable: f.Unreachable}
 }
+
+// FailureIn returns the failure that an error is, or nil if no other plan can make up for it.
+func FailureIn(err error) *Failure {
+	if failure, curable := errors.AsType[*station.Failure](err); curable {
+		return new(FromFailure(scheme.Failure(*failure)))
+	}
+	return nil
+}
+
+// Err converts it back.
+func (f Failure) Err() error { return new(station.Failure(f.Scheme())) }
 
 // Step is a [scheme.Step].
 type Step struct {
@@ -143,30 +182,9 @@ func (s Step) Scheme() scheme.Step {
 	return step
 }
 
-// Trace is the history of a body. Instants are on the packet clock, which all nodes share. Traces serve
-// measurement only: no scheme sees one.
+// Trace is how a body came to be and, in the answer to an ask, what the request has been through.
+// Ready is zero if the trailer will tell.
 type Trace struct {
-	// Arrived is when the request reached the UE's cell, and Planned when a node began to act on its plan.
-	Arrived time.Duration `json:"arrived,omitempty"`
-	Planned time.Duration `json:"planned,omitempty"`
-	// Ready is when the sender had the last byte; zero if the trailer will tell.
-	Ready time.Duration `json:"ready,omitempty"`
-	// Sources holds the nodes that were read.
-	Sources []scheme.NodeID `json:"from,omitempty"`
-	// Jobs holds the compute jobs on the slowest branch, in order, and CPU the CPU time of those on every branch.
-	Jobs      []Job         `json:"jobs,omitempty"`
-	CPU       time.Duration `json:"cpu,omitempty"`
-	Shared    bool          `json:"shared,omitempty"`
-	Fallbacks int           `json:"fallbacks,omitempty"`
-}
-
-// Job is one computation.
-type Job struct {
-	Node    scheme.NodeID    `json:"at"`
-	Op      scheme.Operation `json:"op"`
-	Queued  time.Duration    `json:"queued"`
-	Started time.Duration    `json:"started"`
-	Done    time.Duration    `json:"done"`
-	// Distance is that between the references of a synthesis.
-	Distance int `json:"distance,omitempty"`
+	station.Trace
+	History
 }
