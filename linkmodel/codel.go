@@ -1,63 +1,76 @@
 package linkmodel
 
+// CoDel, as in section 5 of RFC 8289, with its names.
+
 import (
 	"cmp"
 	"math"
 	"time"
 )
 
-// The defaults of RFC 8289.
+// The RFC's defaults.
 const (
 	codelTarget   = 5 * time.Millisecond
 	codelInterval = 100 * time.Millisecond
 )
 
 type codelState struct {
-	// tolerateUntil is when a queue that has stayed above target may start to lose packets; 0 while below target.
-	tolerateUntil time.Duration
-	dropping      bool
-	nextDrop      time.Duration
-	count         int
-	countAtEntry  int
+	// firstAboveTime is when the queue will have been above target for an interval; 0 while it is below target.
+	firstAboveTime time.Duration
+	dropping       bool
+	dropNext       time.Duration
+	count          int // sets the drop rate
+	lastCount      int // count, when dropping last began
+}
+
+// controlLaw returns the time of the drop after one at t.
+func (s *codelState) controlLaw(t, interval time.Duration) time.Duration {
+	return t + time.Duration(float64(interval)/math.Sqrt(float64(s.count)))
+}
+
+// startDropping resumes at the drop rate that controlled the queue, if that was a moment ago.
+func (s *codelState) startDropping(now, interval time.Duration) {
+	delta := s.count - s.lastCount
+	s.count = 1
+	if delta > 1 && now-s.dropNext < 16*interval {
+		s.count = delta
+	}
+	s.dropping = true
+	s.lastCount = s.count
+	s.dropNext = s.controlLaw(now, interval)
 }
 
 // dequeueCoDel never drops the last packet of a queue, so it always returns one.
 func (l *Link) dequeueCoDel(now time.Duration) *Packet {
 	state, interval := &l.codel, cmp.Or(l.config.Queue.Interval, codelInterval)
-	spacing := func() time.Duration { return time.Duration(float64(interval) / math.Sqrt(float64(state.count))) }
-
-	p, droppable := l.popCoDel(now, interval)
-	if !state.dropping && droppable {
+	p, okToDrop := l.popCoDel(now, interval)
+	if !state.dropping && okToDrop {
 		l.drop(p, &l.counters.QueueDrops)
 		p, _ = l.popCoDel(now, interval)
-		// A queue that was controlled a moment ago resumes at the drop rate that controlled it.
-		lastRound := state.count - state.countAtEntry
-		state.count = 1
-		if lastRound > 1 && now-state.nextDrop < 16*interval {
-			state.count = lastRound
-		}
-		state.dropping, state.countAtEntry, state.nextDrop = true, state.count, now+spacing()
+		state.startDropping(now, interval)
 		return p
 	}
-	for state.dropping = state.dropping && droppable; state.dropping && now >= state.nextDrop; {
+	state.dropping = state.dropping && okToDrop
+	for state.dropping && now >= state.dropNext {
 		l.drop(p, &l.counters.QueueDrops)
 		state.count++
-		if p, state.dropping = l.popCoDel(now, interval); state.dropping {
-			state.nextDrop += spacing()
+		p, state.dropping = l.popCoDel(now, interval)
+		if state.dropping {
+			state.dropNext = state.controlLaw(state.dropNext, interval)
 		}
 	}
 	return p
 }
 
-func (l *Link) popCoDel(now, interval time.Duration) (p *Packet, droppable bool) {
+func (l *Link) popCoDel(now, interval time.Duration) (p *Packet, okToDrop bool) {
 	p = l.queue.pop()
-	switch {
-	case now-p.Due < cmp.Or(l.config.Queue.Target, codelTarget) || l.queue.bytes <= MTU:
-		l.codel.tolerateUntil = 0
-	case l.codel.tolerateUntil == 0:
-		l.codel.tolerateUntil = now + interval
+	switch sojourn := now - p.Due; {
+	case sojourn < cmp.Or(l.config.Queue.Target, codelTarget) || l.queue.bytes <= MTU:
+		l.codel.firstAboveTime = 0
+	case l.codel.firstAboveTime == 0:
+		l.codel.firstAboveTime = now + interval
 	default:
-		droppable = now >= l.codel.tolerateUntil
+		okToDrop = now >= l.codel.firstAboveTime
 	}
-	return p, droppable
+	return p, okToDrop
 }

@@ -71,7 +71,8 @@ func (b *bench) drain(t *testing.T) {
 
 func (b *bench) wantTimes(t *testing.T, want ...time.Duration) {
 	t.Helper()
-	if b.drain(t); !slices.Equal(b.times, want) {
+	b.drain(t)
+	if !slices.Equal(b.times, want) {
 		t.Errorf("packets arrived at %v, want %v", b.times, want)
 	}
 }
@@ -87,7 +88,8 @@ func TestIdleTimeEarnsNoCredit(t *testing.T) {
 	b := newBench(Config{Capacity: 12 * mbit})
 	b.send(0, 1, 1500)
 	b.send(time.Second, 100, 1500)
-	if b.drain(t); b.times[1] != time.Second+ms || b.times[100] != time.Second+100*ms {
+	b.drain(t)
+	if b.times[1] != time.Second+ms || b.times[100] != time.Second+100*ms {
 		t.Errorf("the burst took from %v to %v", b.times[1], b.times[100])
 	}
 }
@@ -146,7 +148,8 @@ func TestPacketsInFlightDoNotFillTheQueue(t *testing.T) {
 	for i := range count {
 		b.send(time.Duration(i)*30*us, 1, 1500) // 400 Mbit/s
 	}
-	if b.drain(t); len(b.times) != count {
+	b.drain(t)
+	if len(b.times) != count {
 		t.Errorf("%d of %d packets arrived", len(b.times), count)
 	}
 }
@@ -167,7 +170,8 @@ func TestQueueLimits(t *testing.T) {
 	} {
 		b := newBench(Config{Capacity: 12 * mbit, Queue: test.queue})
 		b.send(0, 6, 1500)
-		if b.drain(t); !slices.Equal(b.numbers, test.want) {
+		b.drain(t)
+		if !slices.Equal(b.numbers, test.want) {
 			t.Errorf("%s: packets %v arrived, want %v", name, b.numbers, test.want)
 		}
 	}
@@ -175,18 +179,47 @@ func TestQueueLimits(t *testing.T) {
 
 // One packet leaves per millisecond from a standing queue. The delay reaches 5 ms at 5 ms, so the first drop
 // is at 105 ms, and the next ones follow after 100 ms / sqrt(n): at 205, 275.7, 333.4 and 383.4 ms.
-func TestCoDelFollowsItsControlLaw(t *testing.T) {
+// codelDrops sends a burst of 400 packets at each start, to a link that sends one a millisecond. It returns the times
+// of the last burst's drops, from its start, in milliseconds.
+func codelDrops(t *testing.T, starts ...time.Duration) (drops []int) {
+	t.Helper()
 	b := newBench(Config{Capacity: 12 * mbit, Queue: Queue{Discipline: CoDel}})
-	b.send(0, 400, 1500)
-	b.drain(t)
-	var drops []time.Duration
-	for i := 1; i < len(b.numbers); i++ {
-		if b.numbers[i] != b.numbers[i-1]+1 {
-			drops = append(drops, b.times[i-1])
+	for _, start := range starts {
+		b.numbers, b.times, drops = nil, nil, nil
+		b.send(start, 400, 1500)
+		b.drain(t)
+		for i := 1; i < len(b.numbers); i++ {
+			if b.numbers[i] != b.numbers[i-1]+1 {
+				drops = append(drops, int((b.times[i-1]-start)/ms))
+			}
 		}
 	}
-	if want := []time.Duration{105 * ms, 205 * ms, 276 * ms, 334 * ms, 384 * ms}; !slices.Equal(drops, want) {
-		t.Errorf("drops at %v, want %v", drops, want)
+	return drops
+}
+
+// The queue is above target from 5 ms, so the first drop comes at 105 ms. Each next one is due 100/√count ms later,
+// and happens at the following dequeue.
+func TestCoDelFollowsItsControlLaw(t *testing.T) {
+	// From a count of 1: 100, 70.7, 57.7 and 50 ms. That leaves count - lastCount at 4, and the next drop due at 428.2 ms.
+	fresh := []int{105, 205, 276, 334, 384}
+	// From a count of 4: 50, 44.7, 40.8, 37.8, 35.4, 33.3 and 31.6 ms. That leaves count - lastCount at 7.
+	fromFour := []int{105, 155, 200, 241, 279, 314, 348, 379}
+	// From a count of 7: 37.8, 35.4, 33.3, 31.6, 30.2, 28.9, 27.7, 26.7 and 25.8 ms.
+	fromSeven := []int{105, 143, 179, 212, 244, 274, 303, 330, 357, 383}
+	for _, test := range []struct {
+		name   string
+		starts []time.Duration
+		want   []int
+	}{
+		{"it starts slowly", []time.Duration{0}, fresh},
+		{"it resumes its drop rate", []time.Duration{0, time.Second}, fromFour},
+		{"it resumes from the drops of the last round alone", []time.Duration{0, time.Second, 2 * time.Second}, fromSeven},
+		{"it resumes within 16 intervals of 428.2 ms", []time.Duration{0, (2028 - 105) * ms}, fromFour},
+		{"it starts afresh after that", []time.Duration{0, (2029 - 105) * ms}, fresh},
+	} {
+		if got := codelDrops(t, test.starts...); !slices.Equal(got, test.want) {
+			t.Errorf("%s: drops at %v ms, want %v", test.name, got, test.want)
+		}
 	}
 }
 
@@ -199,7 +232,8 @@ func TestTokenBucket(t *testing.T) {
 	b = newBench(Config{Capacity: 12 * mbit, Burst: MTU})
 	b.send(0, 1001, 1500)
 	b.At(500500*us, func(now time.Duration) { b.link.Configure(now, Config{Capacity: 120 * mbit, Burst: MTU}) })
-	if b.drain(t); (b.times[1000] - 550450*us).Abs() > us {
+	b.drain(t)
+	if (b.times[1000] - 550450*us).Abs() > us {
 		t.Errorf("with a one-packet burst and a change of rate, the last packet left at %v", b.times[1000])
 	}
 }
