@@ -2,6 +2,8 @@
 package capture
 
 import (
+	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"net/netip"
@@ -9,10 +11,6 @@ import (
 	"path/filepath"
 	"sync"
 	"time"
-
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-	"github.com/gopacket/gopacket/pcapgo"
 
 	"github.com/vremu/vremu/linkmodel"
 )
@@ -39,7 +37,8 @@ type Capture struct {
 
 type file struct {
 	*os.File
-	blocks *pcapgo.NgWriter
+	blocks     *bufio.Writer
+	interfaces int
 }
 
 type backlog struct {
@@ -66,7 +65,7 @@ func New(folder string) *Capture {
 
 // Tap makes a link one interface, called way, of the file called name.
 func (c *Capture) Tap(link *linkmodel.Link, name, way string) error {
-	f, index, err := c.addInterface(name, pcapgo.NgInterface{Name: way, LinkType: layers.LinkTypeRaw, TimestampResolution: 9})
+	f, index, err := c.addInterface(name, way)
 	if err != nil {
 		return fmt.Errorf("capturing %s: %w", name, err)
 	}
@@ -84,21 +83,20 @@ func (c *Capture) Tap(link *linkmodel.Link, name, way string) error {
 	return nil
 }
 
-func (c *Capture) addInterface(name string, way pcapgo.NgInterface) (f *file, index int, err error) {
-	if f = c.files[name]; f != nil {
-		index, err = f.blocks.AddInterface(way)
-		return f, index, err
+func (c *Capture) addInterface(name, way string) (f *file, index int, err error) {
+	f = c.files[name]
+	if f == nil {
+		created, err := os.OpenFile(filepath.Join(c.folder, name+".pcapng"), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		if err != nil {
+			return nil, 0, err
+		}
+		f = &file{File: created, blocks: bufio.NewWriter(created)}
+		c.files[name] = f
+		_, _ = f.blocks.Write(appendSectionHeader(nil, "vremu")) // an error stays with the writer
 	}
-	f = &file{}
-	if f.File, err = os.OpenFile(filepath.Join(c.folder, name+".pcapng"), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
-		return nil, 0, err
-	}
-	f.blocks, err = pcapgo.NewNgWriterInterface(f, way, pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "vremu"}})
-	if err != nil {
-		return nil, 0, errors.Join(err, f.Close())
-	}
-	c.files[name] = f
-	return f, 0, nil
+	f.interfaces++
+	_, err = f.blocks.Write(appendInterface(nil, way))
+	return f, f.interfaces - 1, err
 }
 
 // Start begins to write. The network's time 0 is stamped as epoch.
@@ -122,24 +120,15 @@ func (c *Capture) Start(epoch time.Time) {
 }
 
 func (b *backlog) write(epoch time.Time) error {
-	packet := gopacket.NewSerializeBuffer()
+	var datagram, block []byte
 	for _, r := range b.records {
-		data := r.data
+		packet := r.data
 		if r.from.IsValid() {
-			ip := &layers.IPv4{
-				Version: 4, TTL: 64, Flags: layers.IPv4DontFragment, Protocol: layers.IPProtocolUDP,
-				SrcIP: r.from.Addr().AsSlice(), DstIP: r.to.Addr().AsSlice(),
-			}
-			udp := &layers.UDP{SrcPort: layers.UDPPort(r.from.Port()), DstPort: layers.UDPPort(r.to.Port())}
-			options := gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}
-			if err := errors.Join(udp.SetNetworkLayerForChecksum(ip),
-				gopacket.SerializeLayers(packet, options, ip, udp, gopacket.Payload(data))); err != nil {
-				return err
-			}
-			data = packet.Bytes()
+			datagram = appendUDP(datagram[:0], r.from, r.to, r.data)
+			packet = datagram
 		}
-		info := gopacket.CaptureInfo{Timestamp: epoch.Add(r.at), CaptureLength: len(data), Length: len(data), InterfaceIndex: r.way}
-		if err := r.file.blocks.WritePacket(info, data); err != nil {
+		block = appendPacket(block[:0], r.way, epoch.Add(r.at), packet)
+		if _, err := r.file.blocks.Write(block); err != nil {
 			return err
 		}
 	}
@@ -153,9 +142,7 @@ func (c *Capture) Close() (missed int, err error) {
 	c.writing.Wait()
 	err = c.err
 	for _, f := range c.files {
-		if closeErr := errors.Join(f.blocks.Flush(), f.Close()); err == nil {
-			err = closeErr
-		}
+		err = cmp.Or(err, errors.Join(f.blocks.Flush(), f.Close()))
 	}
 	return c.missed, err
 }
