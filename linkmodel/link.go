@@ -194,7 +194,8 @@ func (l *Link) arrival(sent time.Duration) time.Duration {
 func (l *Link) arrive(now time.Duration, p *Packet) {
 	l.inFlight = l.inFlight.minus(Tally{Packets: 1, Bytes: p.Size})
 	l.counters.Delivered.add(p)
-	if p.Due = now; l.tap != nil {
+	p.Due = now
+	if l.tap != nil {
 		l.tap(p)
 	}
 }

@@ -136,7 +136,8 @@ func (in *inbox) next() (packet []byte, from *net.UDPAddr, err error) {
 		}
 		in.unread = in.buffer[:in.size]
 		in.segment = segmentSize(unsafe.Slice(in.header.Control, in.header.Controllen), len(in.unread))
-		if in.sender = in.senders[in.from]; in.sender == nil {
+		in.sender = in.senders[in.from]
+		if in.sender == nil {
 			in.sender = net.UDPAddrFromAddrPort(netip.AddrPortFrom(netip.AddrFrom4(in.from.Addr), swapToNetwork(in.from.Port)))
 			if len(in.senders) < maxSenders {
 				in.senders[in.from] = in.sender

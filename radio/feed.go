@@ -42,7 +42,8 @@ type meter struct {
 func (m *meter) take(now time.Duration, link *linkmodel.Link) linkmodel.Counters {
 	counters := link.Counters(now)
 	period := counters.Since(m.read)
-	if m.read = counters; period.Backlogged > 0 {
+	m.read = counters
+	if period.Backlogged > 0 {
 		m.throughput = unit.RateOf(period.Sent.Bytes, period.Backlogged)
 	}
 	return period

@@ -187,7 +187,8 @@ func (m *Model) Move(now time.Duration, ue int, to Position) {
 func (m *Model) measure(now time.Duration, u *terminal) {
 	if u.trajectory != nil {
 		position, final := u.trajectory.at(now)
-		if m.place(now, u, position); final {
+		m.place(now, u, position)
+		if final {
 			u.trajectory = nil
 		}
 	}

@@ -195,7 +195,8 @@ func TestHandoversFollowFromTheSeedAlone(t *testing.T) {
 			if e.UE == 5 {
 				continue
 			}
-			if got = append(got, e); !slices.Contains(used[e.UE], e.To) {
+			got = append(got, e)
+			if !slices.Contains(used[e.UE], e.To) {
 				used[e.UE] = append(used[e.UE], e.To)
 			}
 		}

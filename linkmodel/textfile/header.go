@@ -12,10 +12,12 @@ func (t *Table) findHeader(lines []string) {
 	var above, comment string
 	number := 0
 	for line := range strings.Lines(t.text) {
-		if number++; number == t.firstLine {
+		number++
+		if number == t.firstLine {
 			break
 		}
-		if above = t.text[:len(above)+len(line)]; strings.TrimSpace(line) != "" {
+		above = t.text[:len(above)+len(line)]
+		if strings.TrimSpace(line) != "" {
 			comment = strings.TrimSpace(line)
 		}
 	}

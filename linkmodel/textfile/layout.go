@@ -80,7 +80,8 @@ func (d delimiter) split(fields []string, line string) (_ []string, closed bool)
 			if field, line, closed = unquote(line); !closed {
 				return fields, false
 			}
-			if after, line, more = d.cut(line); strings.TrimSpace(after) != "" {
+			after, line, more = d.cut(line)
+			if strings.TrimSpace(after) != "" {
 				return fields, false
 			}
 		} else {
@@ -129,7 +130,9 @@ func (t *Table) findLayout() error {
 		if len(line) > int(maxLine) {
 			return tooLong(t.Name, number)
 		}
-		if numbers, lines = append(numbers, number), append(lines, line); len(lines) == layoutLines {
+		numbers = append(numbers, number)
+		lines = append(lines, line)
+		if len(lines) == layoutLines {
 			break
 		}
 	}
@@ -236,7 +239,8 @@ func firstRow(rows [][]string) int {
 func usualWidth(rows [][]string) (width int) {
 	counts := map[int]int{}
 	for _, fields := range rows {
-		if counts[len(fields)]++; counts[len(fields)] > counts[width] {
+		counts[len(fields)]++
+		if counts[len(fields)] > counts[width] {
 			width = len(fields)
 		}
 	}

@@ -97,7 +97,8 @@ func eachBlock(path string, take func(text string) bool) error {
 	for held := 0; ; {
 		count, err := io.ReadFull(file, buffer[held:])
 		ended := errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
-		if held += count; err != nil && !ended {
+		held += count
+		if err != nil && !ended {
 			return unreadable(path, err)
 		}
 		if d == nil {
@@ -107,7 +108,8 @@ func eachBlock(path string, take func(text string) bool) error {
 		}
 		end := held
 		if !ended {
-			if end = d.wholeLines(buffer); end == 0 {
+			end = d.wholeLines(buffer)
+			if end == 0 {
 				return tooLong(path, d.lines+1)
 			}
 		}

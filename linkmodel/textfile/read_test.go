@@ -56,7 +56,8 @@ func TestRowsAndLinesRunOnAcrossBlocks(t *testing.T) {
 		}
 		count := 0
 		for row, err := range table.Rows() {
-			if count++; err != nil || row.Line != count || row.Fields[0] != fmt.Sprint(count) || len(row.Fields[1]) != 2004 {
+			count++
+			if err != nil || row.Line != count || row.Fields[0] != fmt.Sprint(count) || len(row.Fields[1]) != 2004 {
 				t.Fatalf("%s: row %d is line %d, %v", name, count, row.Line, err)
 			}
 		}

@@ -85,7 +85,8 @@ func (t *Table) rowsIn(blocks iter.Seq2[string, error]) iter.Seq2[Row, error] {
 				return
 			}
 			for number, line := range contentLines(text) {
-				if row.Line = linesBefore + number; row.Line < t.firstLine {
+				row.Line = linesBefore + number
+				if row.Line < t.firstLine {
 					continue
 				}
 				if err := row.fill(line); err != nil {

@@ -148,7 +148,8 @@ func fromUTF16(data []byte, order binary.ByteOrder) (text []byte, ok bool) {
 				return nil, false
 			}
 			data = data[2:]
-			if char = utf16.DecodeRune(char, rune(order.Uint16(data))); char == utf8.RuneError {
+			char = utf16.DecodeRune(char, rune(order.Uint16(data)))
+			if char == utf8.RuneError {
 				return nil, false
 			}
 		}

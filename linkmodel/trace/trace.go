@@ -55,7 +55,8 @@ func (t *Trace) LongestOutage() (longest time.Duration) {
 			if flat || t.Format == Mahimahi {
 				stretch += t.times[i] - t.times[i-1]
 			}
-			if longest = max(longest, stretch); !flat {
+			longest = max(longest, stretch)
+			if !flat {
 				stretch = 0
 			}
 		}

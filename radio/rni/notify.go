@@ -103,7 +103,8 @@ func (s *Server) deliver(ctx context.Context, id int, stored *subscriber) {
 		if deleted := ctx.Err() != nil && s.alive.Err() == nil; err == nil || deleted {
 			continue
 		}
-		if stored.missed.Add(1); !warned && ctx.Err() == nil {
+		stored.missed.Add(1)
+		if !warned && ctx.Err() == nil {
 			warned = true
 			s.fail(fmt.Errorf("subscription %d: %w", id, err))
 		}

@@ -172,7 +172,8 @@ func (s *Server) layer2Meas(w http.ResponseWriter, r *http.Request) *problem {
 		if !chosen.admits(cell.metrics, cellMetrics) || chosen.byUE && len(readings) == 0 {
 			continue
 		}
-		if cells = append(cells, cell); sample.at.Before(oldest) {
+		cells = append(cells, cell)
+		if sample.at.Before(oldest) {
 			oldest = sample.at
 		}
 		for _, reading := range readings {
@@ -195,7 +196,9 @@ func (m metrics) addCell(way string, use unit.Fraction, readings []radio.Reading
 	var active, offered, dropped int64
 	for _, reading := range readings {
 		period := flowOf(reading).Period
-		if offered, dropped = offered+period.Offered.Packets, dropped+discarded(period); period.Backlogged > 0 {
+		offered += period.Offered.Packets
+		dropped += discarded(period)
+		if period.Backlogged > 0 {
 			active++
 		}
 	}

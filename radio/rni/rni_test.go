@@ -258,7 +258,8 @@ func TestSubscriptionsCanBeListedChangedAndDeleted(t *testing.T) {
 	}
 	r.network.Advance(time.Minute)
 	r.contains(await(t, received), `"hoStatus":2`)
-	if r.close(); len(received) > 0 || r.server.WantsReports() {
+	r.close()
+	if len(received) > 0 || r.server.WantsReports() {
 		t.Errorf("%d more notifications came", len(received))
 	}
 }
@@ -306,7 +307,8 @@ func TestNotifications(t *testing.T) {
 	r.contains(await(t, a3), `"trigger":12`, `"0000001"},"rsrp"`)
 	// At 50 m the loss is 77.2 dB, which leaves -77.2 dBm on each of 1000 subcarriers; at 150 m it is 86.9 dB.
 	r.contains(await(t, second), `"trigger":1,`, `"rsrp":63,"rsrq":17,"sinr":66`, `"0000002"},"rsrp":54`)
-	if r.close(); len(stages)+len(a3)+len(target)+len(elsewhere)+len(second)+len(r.failures) > 0 {
+	r.close()
+	if len(stages)+len(a3)+len(target)+len(elsewhere)+len(second)+len(r.failures) > 0 {
 		t.Error("there were more notifications, or failures")
 	}
 }
@@ -317,7 +319,8 @@ func TestASubscriptionExpires(t *testing.T) {
 	deadline := time.Now().Add(time.Second)
 	r.call(201, "POST", "/subscriptions",
 		handovers(callback, fmt.Sprintf(`{},"expiryDeadline":{"seconds":%d,"nanoSeconds":%d}`, deadline.Unix(), deadline.Nanosecond())))
-	if r.contains(await(t, received), "subscriptions/1"); time.Now().Before(deadline) {
+	r.contains(await(t, received), "subscriptions/1")
+	if time.Now().Before(deadline) {
 		t.Error("it expired early")
 	}
 	r.call(404, "GET", "/subscriptions/1", "")

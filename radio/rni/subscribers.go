@@ -42,7 +42,8 @@ func (s *Server) add(sub *subscription, under string) *problem {
 	if s.subscriptions == nil || len(s.subscriptions) >= maxSubscriptions {
 		return refuse(http.StatusTooManyRequests, "there are %d subscriptions already; delete one", maxSubscriptions)
 	}
-	if s.lastID++; s.lastID == 1 {
+	s.lastID++
+	if s.lastID == 1 {
 		close(s.subscribed)
 	}
 	id := s.lastID

@@ -97,7 +97,8 @@ func (s *subscription) normalise() *problem {
 		s.Handovers, s.Reports.Statuses = nil, nil
 		return s.Reports.check()
 	}
-	if s.Reports, s.Handovers.Triggers = nil, nil; len(s.Handovers.Statuses) == 0 {
+	s.Reports, s.Handovers.Triggers = nil, nil
+	if len(s.Handovers.Statuses) == 0 {
 		s.Handovers.Statuses = []int{completed}
 	}
 	return s.Handovers.check()

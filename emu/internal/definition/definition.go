@@ -89,7 +89,8 @@ func (r *Reader) Members(at *document.Value) (members []*document.Value) {
 func (r *Reader) Keys(at *document.Value, known ...string) map[string]*document.Value {
 	keys := map[string]*document.Value{}
 	for _, member := range r.Members(at) {
-		if keys[member.Key] = member; !slices.Contains(known, member.Key) {
+		keys[member.Key] = member
+		if !slices.Contains(known, member.Key) {
 			r.Fail(member, "unknown key", document.Suggest(member.Key, known))
 		}
 	}
