@@ -3,19 +3,18 @@ package emu_test
 import (
 	"bytes"
 	"errors"
-	"io"
+	"fmt"
+	"math"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-	"github.com/gopacket/gopacket/pcapgo"
-
 	"github.com/vremu/vremu/emu"
 	"github.com/vremu/vremu/emu/result"
+	"github.com/vremu/vremu/linkmodel/testenv"
 )
 
 func TestADilatedRunReportsScenarioTimeAndSaysSo(t *testing.T) {
@@ -29,33 +28,31 @@ func TestADilatedRunReportsScenarioTimeAndSaysSo(t *testing.T) {
 }
 
 func TestCaptureAndQlog(t *testing.T) {
-	folder := t.TempDir()
+	tshark, folder := testenv.Tool(t, "tshark"), t.TempDir()
 	r := measure(t, load(t, "duration=300ms"), emu.SaveTo(folder), emu.Capture("backhaul", "ue1"), emu.Qlog())
 	if files, _ := filepath.Glob(filepath.Join(folder, "capture", "*.pcapng")); len(files) != 2 {
 		t.Errorf("the captures are %q", files)
 	}
-	data, err := os.ReadFile(filepath.Join(folder, "capture", "core_origin.pcapng"))
-	reader, readErr := pcapgo.NewNgReader(bytes.NewReader(data), pcapgo.DefaultNgReaderOptions)
-	if err := errors.Join(err, readErr); err != nil {
+	listing, err := exec.CommandContext(t.Context(), tshark, "-n", "-r", filepath.Join(folder, "capture", "core_origin.pcapng"),
+		"-T", "fields", "-e", "frame.interface_id", "-e", "frame.time_relative", "-e", "frame.len", "-e", "udp.length").Output()
+	if err != nil {
 		t.Fatal(err)
 	}
 	var ways [2]result.Traffic
-	var first [2]time.Time
-	for {
-		raw, info, err := reader.ReadPacketData()
-		if errors.Is(err, io.EOF) {
-			break
+	var first [2]time.Duration
+	for line := range strings.Lines(string(listing)) {
+		var way, size, udpSize int
+		var seconds float64
+		if _, err := fmt.Sscan(line, &way, &seconds, &size, &udpSize); err != nil || udpSize != size-20 || size > 1500 {
+			t.Fatalf("the packet %q is not whole: %v", line, err)
 		}
-		udp, isUDP := gopacket.NewPacket(raw, layers.LayerTypeIPv4, gopacket.Default).TransportLayer().(*layers.UDP)
-		if err != nil || !isUDP || int(udp.Length) != len(raw)-20 || len(raw) > 1500 {
-			t.Fatalf("a packet of %d bytes is not whole: %v", len(raw), err)
+		if ways[way].Packets == 0 {
+			first[way] = time.Duration(math.Round(seconds * float64(time.Second)))
 		}
-		if ways[info.InterfaceIndex].Packets++; ways[info.InterfaceIndex].Packets == 1 {
-			first[info.InterfaceIndex] = info.Timestamp
-		}
+		ways[way].Packets++
 	}
 	// The capture also holds the handshakes, and the very first answer has already crossed the 40 ms link.
-	if ways[0].Packets <= r.link("origin", "core").Delivered.Packets || first[0].Sub(first[1]) < 40*ms {
+	if ways[0].Packets <= r.link("origin", "core").Delivered.Packets || first[0]-first[1] < 40*ms {
 		t.Errorf("captured %+v from %v; the link has %+v", ways, first, r.link("origin", "core"))
 	}
 	if keys, _ := os.ReadFile(filepath.Join(folder, "capture", "keys.log")); !bytes.Contains(keys, []byte("SERVER_TRAFFIC_SECRET_0")) {
