@@ -1,6 +1,7 @@
 package compat
 
 import (
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -26,6 +27,25 @@ func TestReleasedScenarioKeys(t *testing.T) {
 		lines = append(lines, "the built-in scenario "+name)
 	}
 	releases.GuardList(t, "scenario-keys.txt", lines)
+}
+
+// A sweep's folder names its built-in scenario, and resumes only with the text that it began with. So the released text
+// of one that changes must be saved in emu/sweep/superseded.
+func TestReleasedBuiltInTexts(t *testing.T) {
+	var lines []string
+	add := func(name string, text []byte) {
+		lines = append(lines, fmt.Sprintf("%s has the text %x, in topologies or emu/sweep/superseded", name, sha256.Sum256(text)))
+	}
+	for _, name := range topologies.Names() {
+		text, _ := topologies.Read(name)
+		add(name, text)
+	}
+	saved, err := filepath.Glob("../../../emu/sweep/superseded/*/*.yaml")
+	must(t, err)
+	for _, path := range saved {
+		add(strings.TrimSuffix(filepath.Base(path), ".yaml"), []byte(read(t, path)))
+	}
+	releases.GuardList(t, "built-in-texts.txt", lines)
 }
 
 type schema struct {

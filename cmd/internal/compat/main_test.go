@@ -28,6 +28,7 @@ func TestMain(m *testing.M) {
 	if os.Getenv(asVremu) != "" {
 		cli.Main()
 	}
+	_ = os.Setenv("VREMU_CACHE_DIR", "off") // the name is valid
 	m.Run()
 }
 
