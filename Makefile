@@ -3,7 +3,8 @@
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 VERSION ?= $(shell scripts/version.sh)
 ARCHITECTURES ?= amd64 arm64
-BUILD = CGO_ENABLED=0 go build -trimpath -buildvcs=false -ldflags '-X github.com/vremu/vremu/emu.version=$(VERSION)'
+# -s strips the symbols and the debugger's tables. Stack traces and profiles do not need them.
+BUILD = CGO_ENABLED=0 go build -trimpath -buildvcs=false -ldflags '-s -X github.com/vremu/vremu/emu.version=$(VERSION)'
 GUARDS := ./cmd/internal/compat ./cmd/cli
 LINT_VERSION := v2.15.0
 LINT := $(abspath $(shell go env GOCACHE)/../vremu/golangci-lint-$(LINT_VERSION)/golangci-lint)

@@ -7,6 +7,7 @@ scripts/packages.sh qemu-aarch64=qemu-user qemu-x86_64=qemu-user
 
 source=$PWD
 work=$(mktemp -d)
+export VREMU_CACHE_DIR=off
 installed=
 trap '[ -z "$installed" ] || dpkg --purge vremu; rm -rf "$work"' EXIT
 trap 'exit 1' INT TERM
@@ -49,6 +50,7 @@ make -s dist >/dev/null
 (cd dist && sha256sum --quiet -c SHA256SUMS)
 for arch in amd64 arm64; do
 	tar -C "$work" -xzf "dist/vremu_${debian}_linux_$arch.tar.gz"
+	! go tool nm "$work/vremu_${debian}_linux_$arch/bin/vremu" 2>/dev/null | grep -q ' main\.main$' || fail "the $arch program is not stripped"
 done
 try "tarball" "$work/vremu_${debian}_linux_$host/bin/vremu"
 
@@ -84,5 +86,5 @@ try "source archive" "$work/archive/bin/vremu"
 cd docs/example-scheme
 go mod tidy
 CGO_ENABLED=0 go build -trimpath -o "$work/example" .
-version=unknown arguments='--engine model --scheme nth-request'
+version=unknown arguments='--engine model --scheme lifo'
 try "a scheme in another module" "$work/example"

@@ -32,7 +32,7 @@ generate "$bash" completion bash
 generate "$zsh" completion zsh
 generate "$fish" completion fish
 generate "$schema" schema
-for file in "$source"/README.md "$source"/docs/*.md "$source"/docs/*.svg "$source"/docs/example-scheme/*.go \
-	"$source"/docs/joint/*.yaml; do
+for file in "$source"/README.md "$source"/docs/*.md "$source"/docs/*.svg "$source"/docs/*.png \
+	"$source"/docs/example-scheme/*.go "$source"/docs/joint/*.yaml; do
 	install -D -m 644 "$file" "$manual/${file#"$source"/}"
 done

@@ -22,7 +22,8 @@ func TestPackagesTypeCheckForARM64(t *testing.T) {
 	listing := run(t, ".", "go", "list", raceFlag(), "-deps", "-export", "-f", "{{.ImportPath}}\t{{.Export}}\t{{.Dir}}", "../cli")
 	for line := range strings.SplitSeq(listing, "\n") {
 		fields := strings.Split(line, "\t")
-		if compiled[fields[0]] = fields[1]; strings.HasPrefix(fields[0], "github.com/vremu/") {
+		compiled[fields[0]] = fields[1]
+		if strings.HasPrefix(fields[0], "github.com/vremu/") {
 			folders[fields[0]] = fields[2]
 		}
 	}

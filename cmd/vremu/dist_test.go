@@ -36,6 +36,7 @@ func TestPackages(t *testing.T) {
 			"bash-completion/completions/vremu": "__start_vremu", "zsh/" + zshFolder + "/_vremu": "#compdef vremu",
 			"fish/vendor_completions.d/vremu.fish": "complete -c vremu", "vremu/scenario.schema.json": `"$schema"`,
 			"doc/vremu/README.md": "# vremu", "doc/vremu/docs/scenario.md": "# Scenario files",
+			"doc/vremu/docs/report.png": "PNG", "doc/vremu/docs/tutorial.md": "vremu sweep",
 			"doc/vremu/third-party-notices.txt": "quic-go/quic-go/LICENSE",
 		} {
 			if !strings.Contains(read(t, prefix+"/share/"+file), want) {
