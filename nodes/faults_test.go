@@ -65,7 +65,8 @@ func TestABodyThatBreaksOffComesWholeFromElsewhere(t *testing.T) {
 	r.eventually("the UE has the first bytes", func() bool { return r.counters(cellA, ueA).Since(before).Delivered.Bytes > 1000 })
 	r.SetCutOff(cellA, cellB, true)
 	got := r.finish(wait)
-	if wantSources(t, got, "", origin); got.Fallbacks != 2 || !bytes.Equal(got.Payload, r.config.Library.Payload(item)) {
+	wantSources(t, got, "", origin)
+	if got.Fallbacks != 2 || !bytes.Equal(got.Payload, r.config.Library.Payload(item)) {
 		t.Errorf("%d bytes came after %d fallbacks", got.Size, got.Fallbacks)
 	}
 }
@@ -79,7 +80,8 @@ func TestCellsDoWithoutTheCore(t *testing.T) {
 	r.SetStopped(core, true)
 	r.shape(core, origin, linkmodel.Config{})
 	for _, got := range []Delivery{r.finish(underWay), r.watch(ueB, left)} {
-		if wantSources(t, got, "", origin); got.Fallbacks != 1 {
+		wantSources(t, got, "", origin)
+		if got.Fallbacks != 1 {
 			t.Errorf("got %d fallbacks", got.Fallbacks)
 		}
 	}

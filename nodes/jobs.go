@@ -35,7 +35,7 @@ func (n *Node) runJob(ctx context.Context, cost func(Costs) time.Duration, work 
 
 // produce computes a step's result, and keeps the node's agent informed of the load.
 func (n *Node) produce(ctx context.Context, step scheme.Step, inputs []body) (output []byte, job compute.Job, err error) {
-	n.tell((*station.Station).JobArrived)
+	n.notify((*station.Station).JobArrived)
 	job, err = n.runJob(ctx, func(costs Costs) time.Duration {
 		// With no pixel work, a rung is the library's own, and anything else is filler of the calibrated size.
 		output = n.cluster.config.Library.Payload(step.Item)
@@ -60,6 +60,6 @@ func (n *Node) produce(ctx context.Context, step scheme.Step, inputs []body) (ou
 		// A job that has begun holds its processor to the end, though nobody waits for it.
 		_ = n.cluster.config.Clock.SleepUntil(n.cluster.ctx, job.Started+job.Cost) // it fails only when the run is over
 	}
-	n.tell(func(s *station.Station) { s.JobLeft(step.Op, job.Cost) })
+	n.notify(func(s *station.Station) { s.JobLeft(step.Op, job.Cost) })
 	return output, job, err
 }

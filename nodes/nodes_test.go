@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/vremu/vremu/linkmodel"
 	"github.com/vremu/vremu/linkmodel/random"
@@ -18,6 +19,7 @@ import (
 	"github.com/vremu/vremu/nodes/internal/wire"
 	"github.com/vremu/vremu/nodes/media"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 var (
@@ -43,6 +45,12 @@ func TestCachesFillAndServe(t *testing.T) {
 	wantSources(t, synthesis, scheme.OpSynthesise, core, core)
 	if synthesis.ComputedAt != core || synthesis.ComputeCPU <= 0 || synthesis.Stages().Compute+ms/100 < synthesis.ComputeCPU {
 		t.Errorf("the synthesis was %+v", synthesis)
+	}
+	if codec := synthesis.ComputeCodec; codec.Decode <= 0 || codec.Encode <= 0 || codec.Decode+codec.Encode >= synthesis.ComputeCPU {
+		t.Errorf("codecs took %+v of %v", codec, synthesis.ComputeCPU)
+	}
+	if synthesis.Jobs[0].Cost != synthesis.ComputeCPU || len(synthesis.Decoding) != 1 || synthesis.Decoding[0].Done != synthesis.Decoded {
+		t.Errorf("the jobs were %+v and %+v", synthesis.Jobs, synthesis.Decoding)
 	}
 }
 
@@ -138,6 +146,31 @@ func TestAFullComputeQueueFallsBack(t *testing.T) {
 	close(release)
 	if delivery := r.finish(wait); delivery.Fallbacks != 1 || delivery.Sources[0] != origin {
 		t.Errorf("got %+v", delivery)
+	}
+}
+
+// slowSteps makes every step take a second.
+type slowSteps struct{ Costs }
+
+func (slowSteps) Step(scheme.Step) time.Duration { return time.Second }
+
+func TestAnAbandonedJobCountsAsLoadUntilItEnds(t *testing.T) {
+	r := newRig(t, rungs, 0, builtIn("none"))
+	r.config.Costs = slowSteps{}
+	n := r.Node(core)
+	jobs := func() (count int) {
+		n.notify(func(s *station.Station) { count = s.Everything().Load.Jobs })
+		return count
+	}
+	began := r.clock.Now()
+	work := n.start(scheme.Transcode(core, content.Item{Level: 1}, scheme.Read(origin, content.Item{})))
+	r.eventually("the job has arrived", func() bool { return jobs() == 1 || n.Usage().Jobs == 1 })
+	work.leave()
+	r.eventually("the job has left", func() bool { return jobs() == 0 })
+	left := r.clock.Now()
+	// On a stalled host the job may be abandoned before it begins, and then leaves at once.
+	if err := r.clock.SleepUntil(t.Context(), left+time.Second+100*ms); err != nil || n.Usage().Jobs == 1 && left-began < time.Second {
+		t.Errorf("a job of a second stopped counting after %v: %v", left-began, err)
 	}
 }
 

@@ -60,7 +60,7 @@ func (n *Node) startReporting(ctx context.Context) error {
 func (s *state) pauseReports() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.silent, s.outbox = true, nil
+	s.disconnected, s.outbox = true, nil
 }
 
 // resumeReports waits for the end of any earlier reports, whose connection must be closed, and starts over.
@@ -68,8 +68,8 @@ func (s *state) resumeReports() {
 	s.sending.Wait()
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.silent {
-		s.silent, s.outbox = false, []scheme.Report{s.station.Everything()}
+	if s.disconnected {
+		s.disconnected, s.outbox = false, []scheme.Report{s.station.Everything()}
 	}
 }
 
@@ -92,13 +92,13 @@ func (n *Node) handleReports(w http.ResponseWriter, r *http.Request) {
 	}
 	// A cell's next request may begin before the handler of its last has ended, so only the newest has a say.
 	reporters := n.state.reporters
-	n.tell(func(s *station.Station) {
+	n.notify(func(s *station.Station) {
 		if reporters[cell] != nil {
 			s.Forget(cell)
 		}
 		reporters[cell] = r
 	})
-	defer n.tell(func(s *station.Station) {
+	defer n.notify(func(s *station.Station) {
 		if reporters[cell] == r && n.cluster.ctx.Err() == nil {
 			s.Forget(cell)
 			delete(reporters, cell)

@@ -25,8 +25,8 @@ type state struct {
 	// payloads lacks the items that the station held at the start, which are the library's.
 	payloads map[content.Item][]byte
 	// At a cell: the reports to send, and whether they are being dropped for want of a way to the core.
-	outbox []scheme.Report
-	silent bool
+	outbox       []scheme.Report
+	disconnected bool
 	// At the core: the request that each cell's reports now come in.
 	reporters map[scheme.NodeID]*http.Request
 }
@@ -36,7 +36,7 @@ func newState(deciding *station.Station, role scheme.Role) *state {
 	deciding.Announce = nil
 	if role == scheme.Cell {
 		deciding.Announce = func(report scheme.Report) {
-			if s.silent {
+			if s.disconnected {
 				return
 			}
 			s.outbox = append(s.outbox, report)
@@ -66,8 +66,8 @@ func (n *Node) withStation(call func(*station.Station) error) (err error) {
 	return call(n.state.station)
 }
 
-// tell is withStation for news. A node without a station ignores it.
-func (n *Node) tell(news func(*station.Station)) {
+// notify is withStation for news. A node without a station ignores it.
+func (n *Node) notify(news func(*station.Station)) {
 	if n.state != nil {
 		_ = n.withStation(func(s *station.Station) error { // a panic has stopped the run
 			news(s)
@@ -112,11 +112,11 @@ func (n *Node) keep(step scheme.Step, payload []byte, began time.Duration) error
 
 // ReportRadio gives a cell its RNI feed's latest readings.
 func (n *Node) ReportRadio(readings []scheme.RadioReading) {
-	n.tell(func(s *station.Station) { s.SetRadio(readings) })
+	n.notify(func(s *station.Station) { s.SetRadio(readings) })
 }
 
 // Contents returns what the node's cache holds.
 func (n *Node) Contents() (contents station.Contents) {
-	n.tell(func(s *station.Station) { contents = s.Contents() })
+	n.notify(func(s *station.Station) { contents = s.Contents() })
 	return contents
 }

@@ -76,7 +76,7 @@ func (n *Node) carryOut(ctx context.Context, step scheme.Step, upstream *reply, 
 
 func (n *Node) fetch(ctx context.Context, step scheme.Step, out sink) (err error) {
 	asked := n.now()
-	defer func() { n.tell(func(s *station.Station) { s.Fetched(&step, n.now()-asked, err != nil) }) }()
+	defer func() { n.notify(func(s *station.Station) { s.Fetched(&step, n.now()-asked, err != nil) }) }()
 	header := http.Header{}
 	wire.StepHeader.Set(header, wire.FromStep(step))
 	reply, err := n.call(ctx, step.Node, http.MethodGet, step.Item, header)

@@ -75,6 +75,10 @@ func TestAViewportIsComposedFromPartsMadeAnywhere(t *testing.T) {
 	if stages := delivery.Stages(); len(delivery.Sources) != 8 || delivery.Fallbacks != 1 || stages.Compute <= 0 || stages.Uplink <= 0 {
 		t.Errorf("got %+v with stages %+v", delivery, stages)
 	}
+	// Three parts are composed, and the plain tiles drawn before the last of them.
+	if len(delivery.Decoding) != 4 {
+		t.Errorf("the UE's jobs were %+v", delivery.Decoding)
+	}
 	for _, node := range []scheme.NodeID{core, cellA, cellB} {
 		if jobs := r.Node(node).Usage().Jobs; jobs != 1 {
 			t.Errorf("node %d ran %d jobs, want 1", node, jobs)

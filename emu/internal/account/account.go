@@ -90,7 +90,8 @@ func sources(read []scheme.NodeID, network *scheme.Network, distinct bool) strin
 	for i, id := range read {
 		roles[i] = string(network.Nodes[id].Role)
 	}
-	if slices.Sort(roles); distinct {
+	slices.Sort(roles)
+	if distinct {
 		roles = slices.Compact(roles)
 	}
 	return strings.Join(roles, "+")

@@ -34,7 +34,7 @@ func (e *Engine) newPipe(out *stream, step *scheme.Step) (p *pipe) {
 		p = new(pipe)
 	}
 	p.engine, p.step, p.out, out.producer = e, step, out, p
-	if e.faulty {
+	if e.hasFaults {
 		e.pipes = withLive(e.pipes, p)
 	}
 	return p
@@ -62,7 +62,7 @@ func (e *Engine) newRequest() *request {
 
 // recycle takes a completed request.
 func (e *Engine) recycle(r *request) {
-	if !e.faulty && !r.arena.shared && r.Fallbacks+len(r.plan.Background) == 0 && r.viewport == nil {
+	if !e.hasFaults && !r.arena.shared && r.Fallbacks+len(r.plan.Background) == 0 && r.viewport == nil {
 		e.spare = append(e.spare, r)
 	}
 }

@@ -22,7 +22,7 @@ func (e *Engine) startBackground(from *node, step *scheme.Step) {
 	}
 	b := &backgroundStep{node: from, step: step}
 	e.at(e.now+e.scenario.Workload.Timeout, b, expired)
-	if e.faulty {
+	if e.hasFaults {
 		e.backgroundSteps = withLive(e.backgroundSteps, b)
 	}
 	if step.Node != from.id {

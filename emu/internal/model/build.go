@@ -15,7 +15,7 @@ import (
 	"github.com/vremu/vremu/radio"
 )
 
-// build makes the nodes and the lanes, and has the fabric keep the lanes up to date.
+// build makes the nodes and the links, and has the fabric keep the links up to date.
 func (e *Engine) build() {
 	s, graph := e.scenario, e.run.Graph
 	e.stack, e.draws = time.Duration(float64(stackDelay)/s.Dilation), random.Stream(s.Seed, "model")
@@ -29,7 +29,7 @@ func (e *Engine) build() {
 	}
 	e.core, e.background = e.nodes[graph.Network.Core], make(station.BackgroundSteps, len(e.nodes))
 
-	e.network, e.lanes, e.media = linkmodel.NewNetwork(s.Seed), map[*linkmodel.Link]*lane{}, map[fabric.Channel]*medium{}
+	e.network, e.links, e.media = linkmodel.NewNetwork(s.Seed), map[*linkmodel.Link]*fluidLink{}, map[fabric.Channel]*medium{}
 	e.fabric = fabric.New(s, graph, e.network)
 	e.fabric.Begin(0)
 	for wire := range graph.Wires {
@@ -60,15 +60,15 @@ func (e *Engine) build() {
 	}
 }
 
-func (e *Engine) refresh(link *linkmodel.Link, channel fabric.Channel) *lane {
-	if e.lanes[link] == nil {
-		e.lanes[link] = &lane{link: link, horizon: e.scenario.Duration + e.scenario.Workload.Timeout}
+func (e *Engine) refresh(link *linkmodel.Link, channel fabric.Channel) *fluidLink {
+	if e.links[link] == nil {
+		e.links[link] = &fluidLink{link: link, horizon: e.scenario.Duration + e.scenario.Workload.Timeout}
 	}
 	if e.media[channel] == nil {
-		e.media[channel] = &medium{agenda: &e.agenda}
+		e.media[channel] = &medium{scheduler: &e.scheduler}
 	}
-	e.lanes[link].configure(e.media[channel])
-	return e.lanes[link]
+	e.links[link].configure(e.media[channel])
+	return e.links[link]
 }
 
 func (e *Engine) refreshWire(wire int) {

@@ -26,7 +26,7 @@ func (e *Engine) describe(issuedFor time.Duration, summary *result.Summary) {
 		return result.Traffic{Packets: int64(math.Ceil(bytes / packetBytes)), Bytes: unit.Size(math.Round(bytes))}
 	}
 	for i, link := range e.fabric.AllLinks() {
-		l, reported := e.lanes[link], &summary.Links[i]
+		l, reported := e.links[link], &summary.Links[i]
 		if l == nil {
 			continue
 		}
@@ -42,9 +42,9 @@ func (e *Engine) describe(issuedFor time.Duration, summary *result.Summary) {
 		}
 	}
 	for i, id := range e.run.Graph.UEs {
-		down := e.lanes[e.fabric.Links(e.fabric.Serving(id), id)[0]]
+		down := e.links[e.fabric.Links(e.fabric.Serving(id), id)[0]]
 		summary.UEs[i].Throughput = unit.RateOf(unit.Size(down.sent), down.backlogged).Mbit()
-		if up := e.lanes[e.fabric.Links(id, e.fabric.Serving(id))[0]]; up.backlogged > 0 {
+		if up := e.links[e.fabric.Links(id, e.fabric.Serving(id))[0]]; up.backlogged > 0 {
 			summary.UEs[i].UplinkThroughput = summary.UEs[i].UplinkAchievable // small messages take no share from each other
 		}
 	}

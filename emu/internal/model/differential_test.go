@@ -65,7 +65,7 @@ type script struct {
 }
 
 // places names the nodes of twoCells.
-type places struct{ origin, core, cell1, cell2 scheme.NodeID }
+type places struct{ origin, core, cell1, cell2, ue1 scheme.NodeID }
 
 // inTurn gives one step for each attempt, and then the last again.
 func inTurn(r scheme.Request, steps ...scheme.Step) scheme.Plan {
@@ -114,7 +114,7 @@ var scripts = map[string]script{
 	"a shared trip is declined": {
 		askers: []string{"ue1", "ue2"},
 		plan: func(at places, r scheme.Request) scheme.Plan {
-			if r.UE == at.cell2+1 {
+			if r.UE == at.ue1 {
 				return scheme.Plan{Decline: true}
 			}
 			return inTurn(r, read(at.origin))
@@ -225,6 +225,14 @@ var scripts = map[string]script{
 		plan:   func(at places, r scheme.Request) scheme.Plan { return inTurn(r, read(at.cell2).To(at.core)) },
 		want:   []string{"ue1: cell1/0 core/0 cell1/1 = cell from cell after 1", "ue2: cell1/0 cell1/1 = cell from cell after 1"},
 	},
+	"the core stops before it has told of a failure": {
+		askers: []string{"ue1"},
+		set:    []string{"duration=1200ms", "events=[" + stuck + ", {at: 1100ms, node: core, stopped: true}]"},
+		plan: func(at places, r scheme.Request) scheme.Plan {
+			return inTurn(r, read(at.core), read(at.cell2).To(at.core))
+		},
+		want: []string{"ue1: cell1/0 core/0 core/1 cell1/1 = origin from origin after 1"},
+	},
 	"the cell stops during a shared trip": {
 		askers: []string{"ue1", "ue2"},
 		set:    []string{"duration=1200ms", "events=[" + stuck + ", {at: 1100ms, node: cell1, stopped: true}]"},
@@ -328,7 +336,8 @@ func (a agent) Plan(r scheme.Request) scheme.Plan {
 	a.calls[ue] = append(a.calls[ue], fmt.Sprintf("%s/%d", network.Nodes[a.node].Name, r.Attempt))
 	a.tiles = append(a.tiles, len(r.Tiles))
 	if atCore {
-		return a.plan(places{network.Origin, network.Core, network.Cells[0], network.Cells[1]}, r)
+		ue1 := slices.IndexFunc(network.Nodes, func(n scheme.Node) bool { return n.Name == "ue1" })
+		return a.plan(places{network.Origin, network.Core, network.Cells[0], network.Cells[1], scheme.NodeID(ue1)}, r)
 	}
 	a.atCells++
 	if a.atCells == len(a.askers) {

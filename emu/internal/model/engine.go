@@ -23,7 +23,7 @@ import (
 
 // Engine is one pass over a scenario: its warm-up, its lead-in, or the run itself.
 type Engine struct {
-	agenda
+	scheduler
 	faultState
 	run      *prepared.Run
 	scenario *scenario.Scenario
@@ -37,7 +37,7 @@ type Engine struct {
 
 	network    *linkmodel.Network
 	fabric     *fabric.Fabric
-	lanes      map[*linkmodel.Link]*lane
+	links      map[*linkmodel.Link]*fluidLink
 	media      map[fabric.Channel]*medium
 	nodes      []*node
 	core       *node
@@ -160,7 +160,7 @@ func (e *Engine) pass(ctx context.Context, hooks Hooks) (issuedFor time.Duration
 
 // step handles the next event, and reports false if there is none up to the limit.
 func (e *Engine) step(limit time.Duration) bool {
-	next, change, timeout := e.next(), e.network.Next(), linkmodel.Never
+	next, change, timeout := e.events.Next(), e.network.Next(), linkmodel.Never
 	if e.oldest != nil {
 		timeout = e.oldest.due + e.scenario.Workload.Timeout
 	}
@@ -171,7 +171,7 @@ func (e *Engine) step(limit time.Duration) bool {
 		e.now = max(e.now, change)
 		e.network.Advance(e.now)
 	case soonest == next:
-		e.agenda.step()
+		e.runNext()
 	default:
 		e.now = timeout
 		e.oldest.end(result.Failed, account.TimedOut)
@@ -203,7 +203,7 @@ func (e *Engine) issue(ue *node, wanted *workload.Request) {
 	if ue.latest != nil && e.scenario.Workload.Abandon {
 		ue.latest.end(result.Cancelled, "")
 	}
-	cell := e.nodes[e.fabric.CellToAsk(ue.id, func(cell scheme.NodeID) bool { return !e.faulty || !e.path(ue, e.nodes[cell]).broken() })]
+	cell := e.nodes[e.fabric.CellToAsk(ue.id, func(cell scheme.NodeID) bool { return !e.hasFaults || !e.path(ue, e.nodes[cell]).broken() })]
 	r := e.newRequest()
 	r.engine, r.ue, r.cell, r.sequence, r.due, r.older = e, ue, cell, ue.sequence, e.now, e.newest
 	r.Request.Request = scheme.Request{UE: ue.id, Cell: cell.id, Item: wanted.Item, Tiles: wanted.Tiles, Pose: wanted.Pose}

@@ -23,7 +23,7 @@ func (p *path) broken() bool { return p.connection.faults > 0 }
 
 // faultState is kept only in a scenario that has faults, as it slows the engine down.
 type faultState struct {
-	faulty bool
+	hasFaults bool
 	// pipes and backgroundSteps hold all that are under way, and some that have ended.
 	pipes           []*pipe
 	backgroundSteps []*backgroundStep
@@ -43,7 +43,7 @@ func (e *Engine) scheduleFaults() {
 		if change.At > e.scenario.Duration+e.scenario.Workload.Timeout {
 			return
 		}
-		e.faulty = true
+		e.hasFaults = true
 		e.at(change.At, action(func() { e.apply(change) }), 0)
 	}
 }

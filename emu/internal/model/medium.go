@@ -13,16 +13,16 @@ import (
 // traceStep is how long a capacity trace is taken to keep its rate.
 const traceStep = 10 * time.Millisecond
 
-// medium is a transmitter. Its busy lanes get equal time, and the flows of a lane equal shares of that.
+// medium is a transmitter. Its busy links get equal time, and the flows of a link equal shares of that.
 type medium struct {
-	agenda  *agenda
-	busy    []*lane // those that have flows and a rate
-	settled time.Duration
-	version int // of the one wake-up that counts
+	scheduler *scheduler
+	busy      []*fluidLink // those that have flows and a rate
+	settled   time.Duration
+	version   int // of the one wake-up that counts
 }
 
-// lane is one link, as a fluid.
-type lane struct {
+// fluidLink is one link, as a fluid.
+type fluidLink struct {
 	link   *linkmodel.Link
 	medium *medium
 	// rate is in bytes per nanosecond, net of loss. It is 0 in an outage, and +Inf without a limit.
@@ -36,28 +36,28 @@ type lane struct {
 	served float64
 	flows  []flow
 
-	// smallFree is when the messages and acknowledgements given to the lane will have left. They cross in turn,
+	// messagesDoneAt is when the messages and acknowledgements given to the link will have left. They cross in turn,
 	// and take nothing from the flows.
-	smallFree time.Duration
+	messagesDoneAt time.Duration
 	// horizon is the latest that the run can end. What leaves after it stays in flight.
 	horizon time.Duration
 
 	offered, sent       float64
 	airtime, backlogged time.Duration
-	// onIdle is told the lane's throughput whenever it has sent all that it had.
+	// onIdle is told the link's throughput whenever it has sent all that it had.
 	onIdle    func(unit.Rate)
 	busySince time.Duration
 	sentThen  float64
 }
 
 type flow struct {
-	end  float64 // the lane's served when it is through
+	end  float64 // the link's served when it is through
 	pipe *pipe
 }
 
 // configure takes on the link's present behaviour, on a transmitter that may be another than before.
-func (l *lane) configure(on *medium) {
-	config, now := l.link.Config(), on.agenda.now
+func (l *fluidLink) configure(on *medium) {
+	config, now := l.link.Config(), on.scheduler.now
 	if l.medium != nil {
 		l.leave()
 	}
@@ -74,48 +74,48 @@ func (l *lane) configure(on *medium) {
 		l.trace = config.Capacity
 		l.rate = l.traceRate(now)
 	}
-	if l.trace == nil && l.smallFree > now && before > 0 && l.rate > 0 {
-		l.smallFree = now + time.Duration(float64(l.smallFree-now)*before/l.rate)
+	if l.trace == nil && l.messagesDoneAt > now && before > 0 && l.rate > 0 {
+		l.messagesDoneAt = now + time.Duration(float64(l.messagesDoneAt-now)*before/l.rate)
 	}
 	l.join()
 }
 
 // cut reports whether the link is out, as opposed to slow or in a trace's gap.
-func (l *lane) cut() bool { return l.rate == 0 && l.trace == nil }
+func (l *fluidLink) cut() bool { return l.rate == 0 && l.trace == nil }
 
-// addSmall takes a message or some acknowledgements at an instant, and returns when they have left.
-func (l *lane) addSmall(at time.Duration, bytes float64) time.Duration {
+// addMessage takes a message or some acknowledgements at an instant, and returns when they have left.
+func (l *fluidLink) addMessage(at time.Duration, bytes float64) time.Duration {
 	if l.cut() {
 		return at
 	}
-	start := max(at, l.smallFree)
+	start := max(at, l.messagesDoneAt)
 	if l.trace == nil {
-		l.smallFree = start + time.Duration(bytes/l.rate)
+		l.messagesDoneAt = start + time.Duration(bytes/l.rate)
 	} else {
-		l.smallFree = max(start, min(l.trace.TimeOf(l.trace.BytesBy(start)+bytes), linkmodel.Never/4))
+		l.messagesDoneAt = max(start, min(l.trace.TimeOf(l.trace.BytesBy(start)+bytes), linkmodel.Never/4))
 	}
 	l.offered += bytes
-	if l.smallFree <= l.horizon {
+	if l.messagesDoneAt <= l.horizon {
 		l.sent += bytes
-		l.airtime += l.smallFree - start
-		l.backlogged += l.smallFree - start
+		l.airtime += l.messagesDoneAt - start
+		l.backlogged += l.messagesDoneAt - start
 	}
-	return l.smallFree
+	return l.messagesDoneAt
 }
 
-func (l *lane) traceRate(now time.Duration) float64 {
+func (l *fluidLink) traceRate(now time.Duration) float64 {
 	return (1 - l.loss) * (l.trace.BytesBy(now+traceStep) - l.trace.BytesBy(now)) / float64(traceStep)
 }
 
-// handle follows a trace for as long as the lane has flows.
-func (l *lane) handle(int) {
+// handle follows a trace for as long as the link has flows.
+func (l *fluidLink) handle(int) {
 	l.ticking = false
 	if l.trace != nil && len(l.flows) > 0 {
 		l.configure(l.medium)
 	}
 }
 
-func (l *lane) leave() {
+func (l *fluidLink) leave() {
 	m := l.medium
 	if index := slices.Index(m.busy, l); index >= 0 {
 		m.settle()
@@ -124,14 +124,14 @@ func (l *lane) leave() {
 	}
 }
 
-func (l *lane) join() {
+func (l *fluidLink) join() {
 	m := l.medium
 	if len(l.flows) == 0 {
 		return
 	}
 	if l.trace != nil && !l.ticking {
 		l.ticking = true
-		m.agenda.at(m.agenda.now+traceStep, l, 0)
+		m.scheduler.at(m.scheduler.now+traceStep, l, 0)
 	}
 	if l.rate > 0 {
 		m.settle()
@@ -141,7 +141,7 @@ func (l *lane) join() {
 }
 
 // add takes a body, and reports whether it needs any time.
-func (l *lane) add(bytes float64, p *pipe) bool {
+func (l *fluidLink) add(bytes float64, p *pipe) bool {
 	l.offered += bytes
 	if math.IsInf(l.rate, 1) {
 		l.sent += bytes
@@ -151,12 +151,12 @@ func (l *lane) add(bytes float64, p *pipe) bool {
 	return true
 }
 
-func (l *lane) start(bytes float64, p *pipe) {
+func (l *fluidLink) start(bytes float64, p *pipe) {
 	m := l.medium
 	if len(l.flows) == 0 {
-		l.served, l.busySince, l.sentThen = 0, m.agenda.now, l.sent
+		l.served, l.busySince, l.sentThen = 0, m.scheduler.now, l.sent
 		if l.trace != nil {
-			l.rate = l.traceRate(m.agenda.now)
+			l.rate = l.traceRate(m.scheduler.now)
 		}
 		l.flows = append(l.flows, flow{bytes, p})
 		l.join()
@@ -170,7 +170,7 @@ func (l *lane) start(bytes float64, p *pipe) {
 }
 
 // remove drops what is left of a pipe's flow.
-func (l *lane) remove(p *pipe) {
+func (l *fluidLink) remove(p *pipe) {
 	if index := slices.IndexFunc(l.flows, func(f flow) bool { return f.pipe == p }); index >= 0 {
 		l.medium.settle()
 		l.offered -= max(0, l.flows[index].end-l.served)
@@ -180,7 +180,7 @@ func (l *lane) remove(p *pipe) {
 }
 
 // drop takes a flow out. The medium must have been settled.
-func (l *lane) drop(index int) {
+func (l *fluidLink) drop(index int) {
 	l.flows = slices.Delete(l.flows, index, index+1)
 	if len(l.flows) > 0 {
 		return
@@ -189,17 +189,17 @@ func (l *lane) drop(index int) {
 	if at := slices.Index(m.busy, l); at >= 0 {
 		m.busy = slices.Delete(m.busy, at, at+1)
 	}
-	busyFor := m.agenda.now - l.busySince
+	busyFor := m.scheduler.now - l.busySince
 	l.backlogged += busyFor
 	if l.onIdle != nil && busyFor > 0 {
 		l.onIdle(unit.RateOf(unit.Size(l.sent-l.sentThen), busyFor))
 	}
 }
 
-// settle credits each busy lane with its share of the time since the last change.
+// settle credits each busy link with its share of the time since the last change.
 func (m *medium) settle() {
-	elapsed := m.agenda.now - m.settled
-	m.settled = m.agenda.now
+	elapsed := m.scheduler.now - m.settled
+	m.settled = m.scheduler.now
 	if elapsed == 0 {
 		return
 	}
@@ -213,7 +213,7 @@ func (m *medium) settle() {
 	}
 }
 
-func (m *medium) soonest() (first *lane, wait float64) {
+func (m *medium) soonest() (first *fluidLink, wait float64) {
 	for _, l := range m.busy {
 		if needs := (l.flows[0].end - l.served) * float64(len(l.flows)*len(m.busy)) / l.rate; first == nil || needs < wait {
 			first, wait = l, needs
@@ -225,7 +225,7 @@ func (m *medium) soonest() (first *lane, wait float64) {
 func (m *medium) reschedule() {
 	m.version++
 	if first, wait := m.soonest(); first != nil && wait < float64(linkmodel.Never/4) {
-		m.agenda.at(m.agenda.now+time.Duration(wait), m, m.version)
+		m.scheduler.at(m.scheduler.now+time.Duration(wait), m, m.version)
 	}
 }
 

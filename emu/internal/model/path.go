@@ -29,20 +29,20 @@ const (
 
 // path is one direction of a connection.
 type path struct {
-	lanes      []*lane
+	links      []*fluidLink
 	back       *path
 	connection *connection
 
 	sender sender
 }
 
-// survey returns the path's delay, its loss and the time that a full packet takes.
-func (p *path) survey() (delay time.Duration, loss float64, packet time.Duration) {
-	for _, l := range p.lanes {
+// characteristics returns the path's delay, its loss and the time that a full packet takes.
+func (p *path) characteristics() (delay time.Duration, loss float64, packet time.Duration) {
+	for _, l := range p.links {
 		delay += l.delay
 		loss += l.loss * (1 - loss)
 		if l.trace != nil && len(l.flows) == 0 {
-			l.rate = l.traceRate(l.medium.agenda.now)
+			l.rate = l.traceRate(l.medium.scheduler.now)
 		}
 		if l.rate > 0 {
 			packet += time.Duration(packetBytes / l.rate)
@@ -52,15 +52,15 @@ func (p *path) survey() (delay time.Duration, loss float64, packet time.Duration
 }
 
 func (p *path) delay() (delay time.Duration) {
-	for _, l := range p.lanes {
+	for _, l := range p.links {
 		delay += l.delay
 	}
 	return delay
 }
 
-// chance returns what jitter and loss add to a message of so many packets. A loss costs a round trip.
-func (p *path) chance(draws *rand.Rand, packets, loss float64) (extra time.Duration) {
-	for _, l := range p.lanes {
+// randomDelay returns what jitter and loss add to a message of so many packets. A loss costs a round trip.
+func (p *path) randomDelay(draws *rand.Rand, packets, loss float64) (extra time.Duration) {
+	for _, l := range p.links {
 		if l.jitter > 0 {
 			// Packets keep their order, so the last of several waits for the most delayed.
 			extra += time.Duration((2*math.Pow(draws.Float64(), 1/packets) - 1) * float64(l.jitter))
@@ -108,14 +108,14 @@ func (e *Engine) inheritWindows() {
 }
 
 func (e *Engine) route(from, to *node) {
-	lanesOf := func(links []*linkmodel.Link) (lanes []*lane) {
+	asFluids := func(links []*linkmodel.Link) (fluids []*fluidLink) {
 		for _, link := range links {
-			lanes = append(lanes, e.lanes[link])
+			fluids = append(fluids, e.links[link])
 		}
-		return lanes
+		return fluids
 	}
 	p := from.paths[to.id]
-	p.lanes, p.back.lanes = lanesOf(e.fabric.Links(from.id, to.id)), lanesOf(e.fabric.Links(to.id, from.id))
+	p.links, p.back.links = asFluids(e.fabric.Links(from.id, to.id)), asFluids(e.fabric.Links(to.id, from.id))
 }
 
 // send has a message of one packet wake a handler at the far end. It takes no share of the links.
@@ -145,11 +145,11 @@ func (e *Engine) resend(over *path, who recipient, signal int, retry time.Durati
 		return
 	}
 	at, loss := e.now, 0.0
-	for _, l := range over.lanes {
-		at = l.addSmall(at, headerBytes) + l.delay
+	for _, l := range over.links {
+		at = l.addMessage(at, headerBytes) + l.delay
 		loss += l.loss * (1 - loss)
 	}
-	e.at(at+e.stack+over.chance(e.draws, 1, loss), who, signal)
+	e.at(at+e.stack+over.randomDelay(e.draws, 1, loss), who, signal)
 }
 
-func (p *path) cut() bool { return slices.ContainsFunc(p.lanes, (*lane).cut) }
+func (p *path) cut() bool { return slices.ContainsFunc(p.links, (*fluidLink).cut) }

@@ -32,7 +32,7 @@ type pipe struct {
 	// whole holds the body back until the sender has all of it.
 	whole bool
 
-	lanes  []*lane
+	links  []*fluidLink
 	sender *sender
 	bytes  float64
 	// waiting counts the links, and the source, that are not through yet.
@@ -86,6 +86,9 @@ func (p *pipe) measure(gaveUp bool) {
 }
 
 func (p *pipe) open() {
+	if p.from.answers != nil {
+		p.from.answers.knownAtCell = nil
+	}
 	p.out.Trace = p.from.Trace
 	p.out.Shared = p.out.Shared || p.from.joined
 	p.out.begin(p.from.size)
@@ -99,22 +102,22 @@ func (p *pipe) begun(*stream) {
 
 func (p *pipe) send() {
 	e, over := p.engine, p.engine.path(p.from.node, p.out.node)
-	delay, loss, packet := over.survey()
+	delay, loss, packet := over.characteristics()
 	packets := math.Ceil((float64(p.from.size) + headerBytes) / packetPayload)
 	bytes := float64(p.from.size) + headerBytes + packets*(packetBytes-packetPayload)
-	p.transit, p.packet = delay+e.stack+over.chance(e.draws, packets, loss), packet
+	p.transit, p.packet = delay+e.stack+over.randomDelay(e.draws, packets, loss), packet
 	p.notBefore = over.sender.add(e.now, delay+over.back.delay()+stackDelay, bytes, loss)
-	p.lanes, p.waiting, p.sender, p.bytes = over.lanes, 1, &over.sender, bytes
-	for _, l := range over.lanes {
+	p.links, p.waiting, p.sender, p.bytes = over.links, 1, &over.sender, bytes
+	for _, l := range over.links {
 		if l.add(bytes, p) {
 			p.waiting++
 		}
 	}
-	for _, l := range over.back.lanes {
+	for _, l := range over.back.links {
 		// Only a window's worth is ever waiting; the rest follow the body's own pace.
 		acks := math.Ceil(packets/packetsPerAck) * ackBytes
 		queued := min(acks, initialWindow/packetBytes/packetsPerAck*ackBytes)
-		l.addSmall(e.now, queued)
+		l.addMessage(e.now, queued)
 		l.offered, l.sent = l.offered+acks-queued, l.sent+acks-queued
 	}
 	// Nothing at a UE starts before the last byte.
@@ -156,7 +159,7 @@ func (p *pipe) cancel() {
 	if p.sender != nil && p.notBefore > p.engine.now {
 		p.sender.backlog = max(0, p.sender.backlog-p.bytes)
 	}
-	for _, l := range p.lanes {
+	for _, l := range p.links {
 		l.remove(p)
 	}
 	if p.from.stream != nil {

@@ -39,7 +39,9 @@ type request struct {
 	plan         scheme.Plan
 	// refusal is the core's answer while it is on its way to the cell.
 	refusal error
-	ended   bool
+	// knownAtCell is the history without the failures that the core has met, until its answer tells the cell of them.
+	knownAtCell *station.History
+	ended       bool
 	// older and newer link the requests that are under way.
 	older, newer *request
 
@@ -52,7 +54,7 @@ type request struct {
 }
 
 func (r *request) handle(signal int) {
-	if r.gone() || r.engine.faulty && r.findsConnectionBroken(signal) {
+	if r.gone() || r.engine.hasFaults && r.findsConnectionBroken(signal) {
 		return
 	}
 	switch signal {
@@ -63,6 +65,7 @@ func (r *request) handle(signal int) {
 	case reachedCore:
 		r.reachCore()
 	case plannedAtCell:
+		r.knownAtCell = nil
 		r.startAtCell()
 	case refusedAtCell:
 		r.answerAtCell(r.refusal)
@@ -140,6 +143,9 @@ func (r *request) reachCore() {
 // failAtCore is given the failure of the core's part before the core has sent any of it.
 func (r *request) failAtCore(cause error) {
 	r.leaveCell()
+	if r.knownAtCell == nil {
+		r.knownAtCell = new(r.History)
+	}
 	if next, err := r.After(&station.Answer{Err: cause}, r.engine.run.Graph.Network); next == station.AskAgain {
 		r.handle(reachedCore)
 	} else {

@@ -37,6 +37,9 @@ func (r *request) joinOrStartTrip() {
 
 // answerAtCell tells the request, and those who wait for its trip, that the cell's answer has begun or failed.
 func (r *request) answerAtCell(err error) {
+	if r.knownAtCell != nil {
+		r.History, r.knownAtCell = *r.knownAtCell, nil
+	}
 	history, waiting := r.History, r.waiting
 	r.waiting = nil
 	if r.atCell.stream == nil {

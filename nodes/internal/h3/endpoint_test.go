@@ -108,7 +108,8 @@ func TestCancelledRequestsGiveTheirStreamsBack(t *testing.T) {
 	}
 	must(t, group.Wait())
 	// The stream limit is above the count of requests, so a leak would stall nothing yet. It shows here.
-	for ; unfinished.Load() > 0; time.Sleep(time.Millisecond) {
+	for unfinished.Load() > 0 {
+		time.Sleep(time.Millisecond)
 		must(t, ctx.Err())
 	}
 }
