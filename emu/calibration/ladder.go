@@ -24,7 +24,7 @@ func ladderConfig(codec string, scenes int, levels ...content.Resolution) media.
 	}
 }
 
-// measureLadder times decoding and transcoding on one core, and then transcoding on all.
+// measureLadder times decoding and transcoding on one core, with what is queued, and then transcoding on all.
 func (s *session) measureLadder(ctx context.Context) error {
 	ladder := s.plan.ladder
 	config := ladderConfig(s.codec, s.plan.ladderScenes)
@@ -59,7 +59,8 @@ func (s *session) measureLadder(ctx context.Context) error {
 			}
 		}
 	}
-	if err := s.timeTrials(ctx, config, trials...); err != nil {
+	s.queue(config, trials...)
+	if err := s.timeQueued(ctx); err != nil {
 		return err
 	}
 

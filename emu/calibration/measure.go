@@ -69,6 +69,7 @@ type session struct {
 	codec   string
 	cores   *compute.Processors[thread]
 	profile *Profile
+	queued  []group
 }
 
 // thread stands in for a workspace. Each job here makes its own, and reads the clocks itself.
@@ -138,15 +139,26 @@ func (p plan) measure(ctx context.Context, options Options, progress func(Progre
 }
 
 func (s *session) run(ctx context.Context, progress func(Progress)) error {
-	steps := []func() error{func() error { return s.measureWake(ctx) }}
+	// Each step has a weight, which is roughly how long it lasts. Frames and tiles are timed apart, since each workspace
+	// that takes turns keeps its codec's processes.
+	const making, timing = 1, 8
+	type step struct {
+		weight float64
+		do     func() error
+	}
+	steps := []step{{making, func() error { return s.measureWake(ctx) }}}
 	for _, size := range s.plan.views {
-		steps = append(steps, func() error { return s.measureViews(ctx, size) })
+		steps = append(steps, step{making, func() error { return s.queueViews(ctx, size) }})
 	}
+	steps = append(steps, step{2 * timing, func() error { return s.measureLadder(ctx) }})
 	for _, layout := range s.plan.tiles {
-		steps = append(steps, func() error { return s.measureTiles(ctx, layout) })
+		steps = append(steps, step{making, func() error { return s.queueTiles(ctx, layout) }})
 	}
-	const ladderSteps = 6 // as many as it lasts
-	steps = append(steps, func() error { return s.measureLadder(ctx) })
+	steps = append(steps, step{timing, func() error { return s.timeQueued(ctx) }})
+	var done, total float64
+	for _, step := range steps {
+		total += step.weight
+	}
 
 	stop, err := watchOthers()
 	if err != nil {
@@ -154,9 +166,10 @@ func (s *session) run(ctx context.Context, progress func(Progress)) error {
 	}
 	for i := 0; i < len(steps) && err == nil; i++ {
 		if progress != nil {
-			progress(Progress{Codec: s.codec, Done: float64(i) / float64(len(steps)+ladderSteps-1)})
+			progress(Progress{Codec: s.codec, Done: done / total})
 		}
-		err = steps[i]()
+		err = steps[i].do()
+		done += steps[i].weight
 	}
 	others, steal, watchErr := stop()
 	if warning := busyWarning(s.codec, others, steal); warning != "" {

@@ -36,7 +36,7 @@ func TestWithoutFFmpegOnlyJPEGIsMeasuredAndTheProfileSaysSo(t *testing.T) {
 	if len(p.Transcodings) != 1 || p.Transcodings[0].From != 64 || p.Transcodings[0].To != 32 {
 		t.Errorf("transcodings: %+v", p.Transcodings)
 	}
-	if len(steps) != 5 || steps[3].Done <= steps[0].Done {
+	if len(steps) != 6 || steps[3].Done <= steps[0].Done {
 		t.Errorf("progress: %v", steps)
 	}
 	text, _ := p.JSON()

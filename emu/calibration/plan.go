@@ -15,8 +15,9 @@ type plan struct {
 	tiles  []tileLayout
 
 	viewScenes, ladderScenes, tileScenes, poses int
-	// rounds is how often each job is timed.
+	// Each job is timed in at least so many rounds, and rounds go on until timing has passed.
 	rounds int
+	timing time.Duration
 	// pauses is how often a job is timed after an idle pause.
 	pauses int
 	// window is how long all cores transcode for each pair of rungs.
@@ -51,7 +52,8 @@ var fullPlan = plan{
 		{frame{480, 432, true}, 1536, 4, 8, 2}, {frame{640, 576, false}, 2048, 8, 8, 2},
 		{frame{1200, 1080, false}, 3840, 4, 8, 1},
 	},
-	viewScenes: 8, ladderScenes: 4, tileScenes: 2, poses: 4, rounds: 3, pauses: 21, window: 250 * time.Millisecond,
+	viewScenes: 8, ladderScenes: 4, tileScenes: 2, poses: 4, rounds: 3, timing: 5 * time.Second,
+	pauses: 21, window: 250 * time.Millisecond,
 }
 
 var quickPlan = plan{
@@ -65,7 +67,7 @@ func (p plan) method() []string {
 		"Every frame is coded on its own (intra-only), and shows a built-in scene. " +
 			"H.264 and HEVC use x264 and x265 at the preset ultrafast, on one thread.",
 		fmt.Sprintf("A cost is the CPU time of a job's thread and of its codec's processes, after a warm-up: the median "+
-			"of %d runs, averaged over %d scenes of views, %d of ladders, or %d poses.",
+			"of at least %d runs, averaged over %d scenes of views, %d of ladders, or %d poses.",
 			p.rounds, p.viewScenes, p.ladderScenes, p.poses),
 		fmt.Sprintf("A wake is how much more a decoding of 480x270 took after a pause of %s: the median of %d.",
 			idlePause, p.pauses),

@@ -20,8 +20,8 @@ type tileSet struct {
 	library *media.Library
 }
 
-// measureTiles times the operations on whole viewports and on parts of them.
-func (s *session) measureTiles(ctx context.Context, layout tileLayout) (err error) {
+// queueTiles queues the operations on whole viewports and on parts of them.
+func (s *session) queueTiles(ctx context.Context, layout tileLayout) (err error) {
 	panorama := content.Resolution{Width: layout.panoramaWidth, Height: layout.panoramaWidth / 2}
 	set := tileSet{tileLayout: layout, config: ladderConfig(s.codec, s.plan.tileScenes)}
 	c := &set.config.Catalogue
@@ -45,7 +45,8 @@ func (s *session) measureTiles(ctx context.Context, layout tileLayout) (err erro
 	if layout.layers > 1 {
 		trials = append(trials, set.trials(looks, 1, 1)[:2]...)
 	}
-	return s.timeTrials(ctx, set.config, trials...)
+	s.queue(set.config, trials...)
+	return nil
 }
 
 // pixels returns the area of a tile's payload, as [Work] counts it.

@@ -31,30 +31,65 @@ func (t *trial) add(work Work, do job) {
 	t.samples, t.lengths = append(t.samples, nil), append(t.lengths, 0)
 }
 
-// timeTrials adds a point for each trial. All are timed in order, in one workspace on one of the compute threads.
-func (s *session) timeTrials(ctx context.Context, config media.Config, trials ...*trial) error {
+// group is trials that are run in order, in one workspace.
+type group struct {
+	config media.Config
+	trials []*trial
+}
+
+// queue leaves a group to the next [session.timeQueued].
+func (s *session) queue(config media.Config, trials ...*trial) {
+	s.queued = append(s.queued, group{config, trials})
+}
+
+// timeQueued adds a point for each queued trial, on one of the compute threads. All jobs take turns, as in a run. So
+// none is fresh in the caches, and a spell in which the host is slow falls on every size alike.
+func (s *session) timeQueued(ctx context.Context) error {
+	groups := s.queued
+	s.queued = nil
 	_, err := s.cores.Run(ctx, func(thread) error {
-		workspace := media.NewWorkspace(config)
-		defer workspace.Close()
-		for _, t := range trials {
-			if _, err := t.jobs[len(t.jobs)-1](workspace); err != nil { // to warm up
+		workspaces := make([]*media.Workspace, len(groups))
+		for i, g := range groups {
+			workspaces[i] = media.NewWorkspace(g.config)
+			defer workspaces[i].Close()
+			if err := g.warmUp(workspaces[i]); err != nil {
 				return err
 			}
 		}
-		// Jobs take turns, as in a run. None is fresh in the caches, and a burst of noise spoils few samples of each.
-		for range s.plan.rounds {
-			for _, t := range trials {
-				if err := t.sample(ctx, workspace); err != nil {
+		start := time.Now()
+		for round := 0; round < s.plan.rounds || time.Since(start) < s.plan.timing; round++ {
+			for i, g := range groups {
+				if err := g.sample(ctx, workspaces[i]); err != nil {
 					return err
 				}
 			}
 		}
-		for _, t := range trials {
-			s.addPoints(t)
+		for _, g := range groups {
+			for _, t := range g.trials {
+				s.addPoints(t)
+			}
 		}
 		return nil
 	})
 	return err
+}
+
+func (g group) warmUp(workspace *media.Workspace) error {
+	for _, t := range g.trials {
+		if _, err := t.jobs[len(t.jobs)-1](workspace); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (g group) sample(ctx context.Context, workspace *media.Workspace) error {
+	for _, t := range g.trials {
+		if err := t.sample(ctx, workspace); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (t *trial) sample(ctx context.Context, workspace *media.Workspace) error {

@@ -7,8 +7,8 @@ import (
 	"github.com/vremu/vremu/nodes/media"
 )
 
-// measureViews times decoding, and synthesis from the two neighbours in a row.
-func (s *session) measureViews(ctx context.Context, f frame) error {
+// queueViews queues decoding, and synthesis from the two neighbours in a row.
+func (s *session) queueViews(ctx context.Context, f frame) error {
 	config := ladderConfig(s.codec, s.plan.viewScenes, f.size())
 	config.Catalogue.Kind, config.Catalogue.Columns = content.Views, 3
 	library, err := media.NewLibrary(ctx, config, nil)
@@ -24,7 +24,8 @@ func (s *session) measureViews(ctx context.Context, f frame) error {
 				return w.Synthesise(content.Item{Video: video, Column: 1}, before, after)
 			})
 	}
-	return s.timeTrials(ctx, config, s.decoding(library, config.Pool, View, 0, f), synthesis)
+	s.queue(config, s.decoding(library, config.Pool, View, 0, f), synthesis)
+	return nil
 }
 
 // decoding records the size of one level's payloads, and returns the trial that decodes them.
