@@ -37,7 +37,7 @@ func newCalibrateCommand() *cobra.Command {
 		Use:   "calibrate",
 		Short: "Measure what each operation on pixels costs on this host, and write a profile",
 		Long: "Measure the CPU time of decoding, synthesis, transcoding, rendering and warping at several sizes, and how\n" +
-			"many real-time transcodings run at once. It takes 20 to 60 s for each codec. Keep the host idle.",
+			"many real-time transcodings run at once. It takes 20 to 90 s for each codec. Keep the host idle.",
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error { return options.calibrate(command) },
 	}

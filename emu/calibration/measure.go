@@ -51,7 +51,7 @@ type Progress struct {
 	Done float64
 }
 
-// Measure times every operation on this host, which should be otherwise idle. It takes 20 to 60 s for each codec.
+// Measure times every operation on this host, which should be otherwise idle. It takes 20 to 90 s for each codec.
 // Progress may be nil.
 func Measure(ctx context.Context, options Options, progress func(Progress)) (*Profile, error) {
 	if err := options.Validate(); err != nil {
