@@ -181,9 +181,9 @@ func TestQueueLimits(t *testing.T) {
 // is at 105 ms, and the next ones follow after 100 ms / sqrt(n): at 205, 275.7, 333.4 and 383.4 ms.
 // codelDrops sends a burst of 400 packets at each start, to a link that sends one a millisecond. It returns the times
 // of the last burst's drops, from its start, in milliseconds.
-func codelDrops(t *testing.T, starts ...time.Duration) (drops []int) {
+func codelDrops(t *testing.T, queue Queue, starts ...time.Duration) (drops []int) {
 	t.Helper()
-	b := newBench(Config{Capacity: 12 * mbit, Queue: Queue{Discipline: CoDel}})
+	b := newBench(Config{Capacity: 12 * mbit, Queue: queue})
 	for _, start := range starts {
 		b.numbers, b.times, drops = nil, nil, nil
 		b.send(start, 400, 1500)
@@ -217,9 +217,32 @@ func TestCoDelFollowsItsControlLaw(t *testing.T) {
 		{"it resumes within 16 intervals of 428.2 ms", []time.Duration{0, (2028 - 105) * ms}, fromFour},
 		{"it starts afresh after that", []time.Duration{0, (2029 - 105) * ms}, fresh},
 	} {
-		if got := codelDrops(t, test.starts...); !slices.Equal(got, test.want) {
+		if got := codelDrops(t, Queue{Discipline: CoDel}, test.starts...); !slices.Equal(got, test.want) {
 			t.Errorf("%s: drops at %v ms, want %v", test.name, got, test.want)
 		}
+	}
+}
+
+// The first drop comes at 20 + 200 ms, and the next 200 ms later would be after the burst.
+func TestCoDelTakesItsTargetAndInterval(t *testing.T) {
+	if got := codelDrops(t, Queue{Discipline: CoDel, Target: 20 * ms, Interval: 200 * ms}, 0); !slices.Equal(got, []int{220}) {
+		t.Errorf("drops at %v ms, want one at 220", got)
+	}
+}
+
+// The third packet has waited an interval above target, but leaves only one MTU behind it.
+func TestCoDelSparesAShortQueueOnASlowLink(t *testing.T) {
+	b := newBench(Config{Capacity: Constant(120 * unit.KbitPerSecond), Queue: Queue{Discipline: CoDel}})
+	b.send(0, 4, 1500)
+	b.wantTimes(t, 100*ms, 200*ms, 300*ms, 400*ms)
+}
+
+func TestSojournRunsFromOfferToTheEndOfTransmission(t *testing.T) {
+	b := newBench(Config{Capacity: 12 * mbit, Delay: 10 * ms})
+	b.send(time.Second, 3, 1500)
+	b.drain(t)
+	if got := b.link.Counters(2 * time.Second).Sojourn; got != (1+2+3)*ms {
+		t.Errorf("got %v", got)
 	}
 }
 

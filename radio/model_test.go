@@ -178,6 +178,38 @@ func town(cells, ues int) (Config, []Cell, []UE) {
 	return config, grid, crowd(ues, Position{X: 100, Y: 100}, Mobility{Movement: RandomWaypoint, Speed: 20})
 }
 
+func TestUEsThatMeasureTogetherGoInTheirOrder(t *testing.T) {
+	config, cells, ues := town(2, phases+1)
+	var last Event
+	ties := 0
+	NewModel(config, 1, cells, ues).Advance(config.Step, func(e Event) {
+		if e.At == last.At {
+			ties++
+		}
+		if e.At < last.At || e.At == last.At && e.UE < last.UE {
+			t.Errorf("%+v comes after %+v", e, last)
+		}
+		last = e
+	})
+	if ties == 0 {
+		t.Error("no two UEs measured together")
+	}
+}
+
+// What a link has had fades by a factor of e each 100 ms, so 1000 bytes weigh as much as 100 new ones after 230.3 ms.
+func TestProportionalFairForgets(t *testing.T) {
+	network, config := linkmodel.NewNetwork(1), linkmodel.Config{Capacity: linkmodel.Constant(unit.MbitPerSecond)}
+	early, late := network.NewLink("early", config), network.NewLink("late", config)
+	for now, want := range map[time.Duration]*linkmodel.Link{230 * ms: late, 231 * ms: early} {
+		arbiter := ProportionalFair.arbiter()
+		arbiter.Served(0, early, ms, 1000)
+		arbiter.Served(now, late, ms, 100)
+		if arbiter.Pick(now, []*linkmodel.Link{early, late}) != want {
+			t.Errorf("the wrong link has the turn at %v", now)
+		}
+	}
+}
+
 func TestHandoversFollowFromTheSeedAlone(t *testing.T) {
 	const span = 20 * time.Second
 	config, cells, ues := town(12, 6)

@@ -100,6 +100,13 @@ func TestTableRefusals(t *testing.T) {
 	}
 }
 
+func TestOfTwoWidthsEquallyCommonTheFirstIsTheTables(t *testing.T) {
+	table, err := ParseTable("t.csv", []byte("1,2,3\n4,5\n"))
+	if err != nil || table.Width != 3 {
+		t.Errorf("got %+v, %v", table, err)
+	}
+}
+
 func TestColumnMapping(t *testing.T) {
 	table, err := ParseTable("f", []byte("When,Object ID,x,X\n2016-11-17 02:11:50,a b,1,2\n"))
 	if err != nil {

@@ -78,6 +78,13 @@ func TestDepartures(t *testing.T) {
 	}
 }
 
+func TestAnOutageSpansTheEndOfTheLoop(t *testing.T) {
+	trace := mustParse(t, "time_s,mbps\n0,0\n1,5\n2,0\n3,5\n4,0\n5,0\n")
+	if got := trace.LongestOutage(); got != 3*time.Second {
+		t.Errorf("got %v, want the last 2 s and the first", got)
+	}
+}
+
 func TestUnitsAndLayouts(t *testing.T) {
 	for text, want := range map[string]unit.Rate{
 		"0 10\n1 20\n":                            15e6,
