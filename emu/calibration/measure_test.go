@@ -66,16 +66,37 @@ func TestCancellingEndsTheMeasurement(t *testing.T) {
 	}
 }
 
-func TestAllCoresTranscodeAtOnce(t *testing.T) {
+// newSession has a processor for each core.
+func newSession(t *testing.T, p plan) *session {
+	t.Helper()
 	clock, err := linkmodel.NewClock(linkmodel.NewNetwork(1), 1)
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer clock.Close()
+	t.Cleanup(func() { clock.Close() })
 	host := compute.NewHost(clock, func() thread { return thread{} })
-	defer host.Close()
-	cores := runtime.NumCPU()
-	s := session{plan: plan{window: 20 * time.Millisecond}, cores: host.NewProcessors(cores, 0, 1)}
+	t.Cleanup(func() { host.Close() })
+	return &session{plan: p, cores: host.NewProcessors(runtime.NumCPU(), 0, 1), profile: &Profile{}}
+}
+
+func TestQueuedGroupsTakeTurnsAfterAWarmUp(t *testing.T) {
+	s := newSession(t, plan{rounds: 3})
+	var order string
+	for _, name := range []string{"a", "b"} {
+		named := &trial{}
+		named.add(Work{Op: Decode}, func(*media.Workspace) ([]byte, error) {
+			order += name
+			return nil, nil
+		})
+		s.queue(ladderConfig("jpeg", 1), named)
+	}
+	if err := s.timeQueued(t.Context()); err != nil || order != "abababab" || len(s.profile.Costs) != 2 || s.queued != nil {
+		t.Errorf("the jobs ran as %s and gave %d points, with the error %v", order, len(s.profile.Costs), err)
+	}
+}
+
+func TestAllCoresTranscodeAtOnce(t *testing.T) {
+	s, cores := newSession(t, plan{window: 20 * time.Millisecond}), runtime.NumCPU()
 	workspaces := make([]*media.Workspace, cores)
 
 	present, most := make(chan struct{}, cores), make(chan int, 100*cores)

@@ -20,6 +20,16 @@ func threadCPU(t *testing.T) time.Duration {
 	return time.Duration(now.Nano())
 }
 
+func TestCodecCPUCountsTiles(t *testing.T) {
+	v := newViewer(t, tiles(64, 2, size(32, 32)))
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	v.drawn(content.Pose{}, 2)
+	if decoding, encoding := v.CodecCPU(); decoding <= 0 || encoding != 0 {
+		t.Errorf("drawing counts as %s of decoding and %s of encoding", decoding, encoding)
+	}
+}
+
 func TestCodecCPUIsAPartOfTheThreadsTime(t *testing.T) {
 	config := views(1, 3, false, 160, 90)
 	library, w := newLibrary(t, config), media.NewWorkspace(config)

@@ -142,6 +142,20 @@ func TestImageJPEGAndThisCodecReadEachOther(t *testing.T) {
 	}
 }
 
+// The blocks of a flat picture have no AC coefficients, even where they reach past its edge.
+func TestAFlatPictureHasAKnownScan(t *testing.T) {
+	grey := picture.New(3, 5)
+	for _, plane := range picture.Planes(grey) {
+		copy(plane.Pix, bytes.Repeat([]byte{128}, len(plane.Pix)))
+	}
+	copy(grey.Cr, bytes.Repeat([]byte{129}, len(grey.Cr)))
+	// Four times 00 1010 for luma, 00 00 for Cb, 1110 1000 00 for Cr's DC of 8, and two ones to fill the byte.
+	want := []byte{0x28, 0xa2, 0x8a, 0x0e, 0x83, 0xff, markerEOI}
+	if coded := encode(t, grey, 100); !bytes.HasSuffix(coded, want) {
+		t.Errorf("it ends in % x, want % x", coded[len(coded)-len(want):], want)
+	}
+}
+
 func TestQualityMeansWhatItDoesInImageJPEG(t *testing.T) {
 	size := image.Pt(480, 270)
 	source := yard(size)
