@@ -4,6 +4,13 @@ package jpeg
 
 import "golang.org/x/sys/cpu"
 
+// basis is the DCT's matrix by frequency and sample. The other four samples mirror these, with the sign changed at
+// odd frequencies.
+var basis = [blockSide][blockSide / 2]int16{
+	{c4, c4, c4, c4}, {c1, c3, c5, c7}, {c2, c6, -c6, -c2}, {c3, -c7, -c1, -c5},
+	{c4, -c4, -c4, c4}, {c5, -c1, c7, c3}, {c6, -c2, c2, -c6}, {c7, -c5, c3, -c1},
+}
+
 // The assembly's tables. Each innermost array fills a vector register.
 var (
 	// forwardWeights is by frequency, for samples 0 and 1 and then for 2 and 3.
@@ -21,12 +28,12 @@ func init() {
 	active = kernels{forwardVector, inverseVector, writeBlockBMI2, readBlockBMI2}
 	for lane := range 8 {
 		for frequency, b := range basis {
-			forwardWeights[frequency][0][lane] = [2]int16{int16(b[0]), int16(b[1])}
-			forwardWeights[frequency][1][lane] = [2]int16{int16(b[2]), int16(b[3])}
+			forwardWeights[frequency][0][lane] = [2]int16{b[0], b[1]}
+			forwardWeights[frequency][1][lane] = [2]int16{b[2], b[3]}
 		}
 		for sample := range inverseWeights {
 			for i, frequency := range [...]int{0, 4, 1, 5} {
-				inverseWeights[sample][i][lane] = [2]int16{int16(basis[frequency][sample]), int16(basis[frequency+2][sample])}
+				inverseWeights[sample][i][lane] = [2]int16{basis[frequency][sample], basis[frequency+2][sample]}
 			}
 		}
 	}

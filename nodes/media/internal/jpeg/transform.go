@@ -10,20 +10,8 @@ const (
 	finalBits  = basisBits + middleBits
 )
 
-// basis is the orthonormal DCT's matrix by frequency and sample. The other four samples mirror these, with the sign
-// changed at odd frequencies.
-var basis = func() (b [blockSide][blockSide / 2]int32) {
-	for frequency := range b {
-		norm := 0.5
-		if frequency == 0 {
-			norm = math.Sqrt(0.125)
-		}
-		for sample := range b[frequency] {
-			b[frequency][sample] = int32(math.Round(norm * math.Cos(float64((2*sample+1)*frequency)*math.Pi/16) * (1 << basisBits)))
-		}
-	}
-	return b
-}()
+// The orthonormal DCT's basis consists of these with either sign: ck is cos(kπ/16) / 2.
+const c1, c2, c3, c4, c5, c6, c7 = 16069, 15137, 13623, 11585, 9102, 6270, 3196
 
 // scales turn the sums of the forward transform into multiples of the quantiser's steps. They are by horizontal and
 // then vertical frequency.
@@ -65,11 +53,14 @@ func forwardPortable(out *pair, left, right []uint8, stride int, scales *scales)
 func forwardLine(out, in *line) {
 	s0, s1, s2, s3 := in[0]+in[7], in[1]+in[6], in[2]+in[5], in[3]+in[4]
 	d0, d1, d2, d3 := in[0]-in[7], in[1]-in[6], in[2]-in[5], in[3]-in[4]
-	for frequency := 0; frequency < blockSide; frequency += 2 {
-		even, odd := &basis[frequency], &basis[frequency+1]
-		out[frequency] = even[0]*s0 + even[1]*s1 + even[2]*s2 + even[3]*s3
-		out[frequency+1] = odd[0]*d0 + odd[1]*d1 + odd[2]*d2 + odd[3]*d3
-	}
+	out[0], out[4] = c4*(s0+s3+s1+s2), c4*(s0+s3-s1-s2)
+	out[2], out[6] = c2*(s0-s3)+c6*(s1-s2), c6*(s0-s3)-c2*(s1-s2)
+	out[1], out[3], out[5], out[7] = oddPart(d0, d1, d2, d3)
+}
+
+// oddPart multiplies by the odd frequencies' matrix, which is its own transpose and so serves both directions.
+func oddPart(a, b, c, d int32) (int32, int32, int32, int32) {
+	return c1*a + c3*b + c5*c + c7*d, c3*a - c7*b - c1*c - c5*d, c5*a - c1*b + c7*c + c3*d, c7*a - c5*b + c3*c - c1*d
 }
 
 // roundToEven adds a number so large that the sum has no fraction, and its lowest bits are the answer. The conversion
@@ -83,14 +74,12 @@ func inversePortable(left, right []uint8, stride int, in, steps *pair) {
 		var columns [blockSide]line
 		var row, sums line
 		for v := range blockSide {
-			var used int32
-			for u := range row {
-				place := 16*u + blockSide*side + v
-				row[u] = int32(in[place] * steps[place])
-				used |= row[u]
-			}
-			if used == 0 {
+			at := uint(blockSide*side+v) % 16
+			if in[at]|in[at+16]|in[at+32]|in[at+48]|in[at+64]|in[at+80]|in[at+96]|in[at+112] == 0 {
 				continue
+			}
+			for u := range uint(blockSide) {
+				row[u] = int32(in[16*u+at] * steps[16*u+at])
 			}
 			inverseLine(&sums, &row, 1<<(firstShift-1))
 			for x := range sums {
@@ -98,9 +87,12 @@ func inversePortable(left, right []uint8, stride int, in, steps *pair) {
 			}
 		}
 		for x := range columns {
-			inverseLine(&sums, &columns[x], finalBias)
-			for y := range sums {
-				pixels[y*stride+x] = uint8(min(max(sums[y]>>finalBits, 0), 255))
+			inverseLine(&columns[x], &columns[x], finalBias)
+		}
+		for y := range blockSide {
+			out := (*[blockSide]uint8)(pixels[y*stride:])
+			for x := range out {
+				out[x] = uint8(min(max(columns[x][y]>>finalBits, 0), 255))
 			}
 		}
 	}
@@ -110,10 +102,12 @@ func inversePortable(left, right []uint8, stride int, in, steps *pair) {
 // finalBias undoes the level shift, and rounds.
 const finalBias = 128<<finalBits + 1<<(finalBits-1)
 
+// inverseLine may work in place.
 func inverseLine(out, in *line, bias int32) {
-	for i := range blockSide / 2 {
-		even := basis[0][i]*in[0] + basis[2][i]*in[2] + basis[4][i]*in[4] + basis[6][i]*in[6] + bias
-		odd := basis[1][i]*in[1] + basis[3][i]*in[3] + basis[5][i]*in[5] + basis[7][i]*in[7]
-		out[i], out[blockSide-1-i] = even+odd, even-odd
-	}
+	sum, difference := c4*(in[0]+in[4])+bias, c4*(in[0]-in[4])+bias
+	outer, inner := c2*in[2]+c6*in[6], c6*in[2]-c2*in[6]
+	e0, e1, e2, e3 := sum+outer, difference+inner, difference-inner, sum-outer
+	o0, o1, o2, o3 := oddPart(in[1], in[3], in[5], in[7])
+	out[0], out[1], out[2], out[3] = e0+o0, e1+o1, e2+o2, e3+o3
+	out[7], out[6], out[5], out[4] = e0-o0, e1-o1, e2-o2, e3-o3
 }
