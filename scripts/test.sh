@@ -17,9 +17,16 @@ fi
 
 # The race detector would sleep for a second as each process ends.
 export GORACE="atexit_sleep_ms=0 ${GORACE:-}"
+# Tests share the pictures that they encode, but not with the user's own runs.
+VREMU_CACHE_DIR=$(mktemp -d)
+export VREMU_CACHE_DIR
+trap 'rm -rf "$VREMU_CACHE_DIR"' EXIT
 # make lint does the vetting.
 run="go test $race -vet=off -count 1"
-[ $# -eq 0 ] || exec $run -p 1 "$@"
+if [ $# -gt 0 ]; then
+	$run -p 1 "$@"
+	exit
+fi
 
 # These packages have tests on the wall clock, and run one at a time: compute threads have the lowest priority, and
 # anything else that keeps the cores busy starves them.

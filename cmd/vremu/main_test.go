@@ -19,6 +19,9 @@ func TestMain(m *testing.M) {
 		log.Fatal(err)
 	}
 	defer os.RemoveAll(programFolder)
+	if err := os.Setenv("VREMU_CACHE_DIR", filepath.Join(programFolder, "cache")); err != nil {
+		panic(err)
+	}
 	m.Run()
 }
 
