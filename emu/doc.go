@@ -4,6 +4,7 @@
 // a shaped UDP socket on loopback, opens the HTTP/3 connections, and then lets the UEs issue their requests. It
 // returns the summary that package result describes. Check its Fidelity before you use a figure.
 //
-// A run wants the host to itself. It changes GOMAXPROCS and the garbage collector's pace until it returns.
+// A run wants the host to itself. Until it returns it changes GOMAXPROCS, the garbage collector's pace, and the
+// scheduling of the process's threads, which a child that is started meanwhile inherits.
 // Runs may overlap, but they then disturb each other's timing.
 package emu

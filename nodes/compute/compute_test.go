@@ -16,7 +16,12 @@ import (
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 // helped is a workspace whose helper processes have used some CPU time.
-type helped struct{ cpu time.Duration }
+type helped struct {
+	cpu   time.Duration
+	codec CodecCPU
+}
+
+func (h *helped) CodecCPU() (decode, encode time.Duration) { return h.codec.Decode, h.codec.Encode }
 
 func (h *helped) ExternalCPU() time.Duration { return h.cpu }
 
@@ -56,12 +61,71 @@ func TestJobsRunAtLowPriorityAndTheRuntimeIsRestored(t *testing.T) {
 			jobNice = nice(unix.Gettid())
 			return nil
 		})
-		if err != nil || jobNice != 19 || runtime.GOMAXPROCS(0) <= runtime.NumCPU()+1 {
+		if err != nil || jobNice != 19 || runtime.GOMAXPROCS(0) <= runtime.NumCPU() {
 			t.Errorf("nice %d, GOMAXPROCS %d: %v", jobNice, runtime.GOMAXPROCS(0), err)
 		}
 	})
 	if runtime.GOMAXPROCS(0) != procs || nice(unix.Getpid()) != mainNice {
 		t.Errorf("afterwards GOMAXPROCS is %d and the main thread's nice is %d", runtime.GOMAXPROCS(0), nice(unix.Getpid()))
+	}
+}
+
+func TestAShieldKeepsTheNetworkOffAJobsCoreAndLeavesNoTrace(t *testing.T) {
+	type scheduling struct {
+		cores int
+		slice time.Duration
+	}
+	ofMainThread := func() scheduling {
+		var set unix.CPUSet
+		attr, err := unix.SchedGetAttr(unix.Getpid(), 0)
+		if err := errors.Join(err, unix.SchedGetaffinity(unix.Getpid(), &set)); err != nil {
+			t.Error(err)
+			return scheduling{}
+		}
+		return scheduling{set.Count(), time.Duration(attr.Runtime)}
+	}
+	before, host := ofMainThread(), newHost(t, 1)
+	if nice, _ := unix.Getpriority(unix.PRIO_PROCESS, unix.Getpid()); 20-nice == nicest {
+		t.Skip("the process has the lowest priority itself")
+	}
+	shielded := before
+	if before.slice > 0 { // the kernel has slices
+		shielded.slice = shortSlice
+	}
+	inJob := shielded
+	if before.cores == 2 {
+		inJob.cores = 1
+	}
+	job := func(want scheduling) {
+		t.Helper()
+		var got scheduling
+		if _, err := host.NewProcessors(1, 0, 1).Run(t.Context(), func(*helped) error {
+			got = ofMainThread()
+			return nil
+		}); err != nil || got != want {
+			t.Errorf("during a job the main thread has %+v, want %+v: %v", got, want, err)
+		}
+	}
+	job(before)
+	lower := host.Shield()
+	job(inJob)
+	if got := ofMainThread(); got != shielded {
+		t.Errorf("between jobs the main thread has %+v, want %+v", got, shielded)
+	}
+	lower()
+	job(before)
+}
+
+func TestAJobsCodecTimeIsItsOwn(t *testing.T) {
+	processors := newHost(t, 1).NewProcessors(1, 0, 1)
+	for range 3 {
+		job, err := processors.Run(t.Context(), func(h *helped) error {
+			h.codec = h.codec.Plus(CodecCPU{Decode: 3, Encode: 5})
+			return nil
+		})
+		if err != nil || job.Codec != (CodecCPU{Decode: 3, Encode: 5}) {
+			t.Errorf("the job's codecs took %+v: %v", job.Codec, err)
+		}
 	}
 }
 

@@ -10,7 +10,10 @@ package compute
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 	"time"
+
+	"golang.org/x/sync/semaphore"
 
 	"github.com/vremu/vremu/linkmodel"
 )
@@ -29,10 +32,15 @@ type coder interface {
 // Host is the threads that all nodes share, each with its own workspace.
 type Host[W Workspace] struct {
 	clock   *linkmodel.Clock
-	tasks   chan task[W]
+	cores   cores
+	tasks   []chan task[W] // by thread, as cores
 	threads sync.WaitGroup
 	restore func()
 	stalls  linkmodel.LatenessRecorder
+
+	// free counts the threads that are not busy. Jobs wait for it in the order that they came.
+	free *semaphore.Weighted
+	busy []atomic.Bool
 }
 
 type task[W any] struct {
@@ -66,31 +74,46 @@ func (s spent) since(before spent) spent {
 
 // NewHost starts the threads. Until Close, it also raises GOMAXPROCS and spaces out garbage collection.
 func NewHost[W Workspace](clock *linkmodel.Clock, newWorkspace func() W) *Host[W] {
-	h := &Host[W]{clock: clock, tasks: make(chan task[W]), restore: prepareRuntime()}
-	for _, core := range allowedCores() {
-		workspace := newWorkspace()
-		h.threads.Go(func() {
-			onBackgroundThread(core, func() {
-				for task := range h.tasks {
-					before := spentSoFar(workspace)
-					err := task.work(workspace)
-					task.done <- finished{spentSoFar(workspace).since(before), err}
-				}
-			})
-		})
+	cores := allowedCores()
+	h := &Host[W]{
+		clock: clock, cores: cores, restore: prepareRuntime(),
+		free: semaphore.NewWeighted(int64(len(cores))), busy: make([]atomic.Bool, len(cores)),
+	}
+	for _, core := range cores {
+		h.tasks = append(h.tasks, make(chan task[W], 1))
+		thread, workspace := len(h.tasks)-1, newWorkspace()
+		tasks := h.tasks[thread]
+		h.threads.Go(func() { onBackgroundThread(core, func() { h.serve(thread, tasks, workspace) }) })
 	}
 	return h
 }
 
+func (h *Host[W]) serve(thread int, tasks <-chan task[W], workspace W) {
+	for task := range tasks {
+		h.claimCore(thread)
+		before := spentSoFar(workspace)
+		err := task.work(workspace)
+		job := spentSoFar(workspace).since(before)
+		h.yieldCore(thread)
+		h.busy[thread].Store(false)
+		h.free.Release(1)
+		task.done <- finished{job, err}
+	}
+}
+
 // run waits for a thread, unless ctx ends first. Work that has begun is always waited for.
 func (h *Host[W]) run(ctx context.Context, work func(W) error) finished {
-	done := make(chan finished, 1)
-	select {
-	case h.tasks <- task[W]{work: work, done: done}:
-		return <-done
-	case <-ctx.Done():
-		return finished{err: ctx.Err()}
+	if err := h.free.Acquire(ctx, 1); err != nil {
+		return finished{err: err}
 	}
+	// The last core comes first, since that is the one which a shield keeps the network off.
+	thread := len(h.busy) - 1
+	for !h.busy[thread].CompareAndSwap(false, true) {
+		thread = (thread + len(h.busy) - 1) % len(h.busy)
+	}
+	done := make(chan finished, 1)
+	h.tasks[thread] <- task[W]{work: work, done: done}
+	return <-done
 }
 
 // TakeStalls returns how much longer than their processor time jobs took, since the last call.
@@ -98,7 +121,9 @@ func (h *Host[W]) TakeStalls() linkmodel.Lateness { return h.stalls.Take() }
 
 // Close ends the threads. No job may be under way or start afterwards.
 func (h *Host[W]) Close() {
-	close(h.tasks)
+	for _, tasks := range h.tasks {
+		close(tasks)
+	}
 	h.threads.Wait()
 	h.restore()
 }

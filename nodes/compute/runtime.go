@@ -19,15 +19,16 @@ var tuning struct {
 	gcPercent int
 }
 
-// prepareRuntime leaves the scheduler a spare P per core, and one more, while every compute thread holds one.
-// Without them a goroutine that a packet wakes waits 10 ms or more for a job to be preempted.
+// prepareRuntime leaves the scheduler a spare P for every two cores while every compute thread holds one.
+// Without any, a goroutine that a packet wakes waits 10 ms or more for a job to be preempted. With more, the threads
+// that look for work take the jobs' cores.
 // It returns a function that undoes this once the last host has called it.
 func prepareRuntime() (restore func()) {
 	tuning.Lock()
 	defer tuning.Unlock()
 	tuning.hosts++
 	if tuning.hosts == 1 {
-		tuning.procs = runtime.GOMAXPROCS(2*runtime.NumCPU() + 1)
+		tuning.procs = runtime.GOMAXPROCS(runtime.NumCPU() + (runtime.NumCPU()+1)/2)
 		runtime.GC()
 		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 		metrics.Read(live)

@@ -2,27 +2,33 @@ package compute
 
 import (
 	"runtime"
+	"sync"
 	"time"
 
 	"golang.org/x/sys/unix"
 )
 
-// allowedCores returns the cores that the process may run on. Where they cannot be read it returns -1 for each.
-func allowedCores() []int {
+const nicest = 19
+
+// cores holds the kernel's numbers of some cores, or -1 for each that is unknown.
+type cores []int
+
+// allowedCores returns the cores that the process may run on. They are read once, since a shield changes them.
+var allowedCores = sync.OnceValue(func() cores {
 	var allowed unix.CPUSet
-	var cores []int
+	var found cores
 	if unix.SchedGetaffinity(unix.Getpid(), &allowed) == nil {
-		for core := 0; len(cores) < allowed.Count(); core++ {
+		for core := 0; len(found) < allowed.Count(); core++ {
 			if allowed.IsSet(core) {
-				cores = append(cores, core)
+				found = append(found, core)
 			}
 		}
 	}
-	for len(cores) < runtime.NumCPU() {
-		cores = append(cores, -1)
+	for len(found) < runtime.NumCPU() {
+		found = append(found, -1)
 	}
-	return cores
-}
+	return found
+})
 
 // onBackgroundThread runs body on a thread of the lowest priority, bound to one core. Unbound, the kernel often leaves
 // two such threads on one core while another idles. Without privilege a thread cannot regain its priority,
@@ -45,7 +51,6 @@ func onBackgroundThread(core int, body func()) {
 		return
 	}
 	// If a sandbox refuses either call, the audit shows the effect.
-	const nicest = 19
 	_ = unix.Setpriority(unix.PRIO_PROCESS, unix.Gettid(), nicest)
 	if core >= 0 {
 		var only unix.CPUSet

@@ -37,6 +37,7 @@ func Describe() result.Host {
 type Watch struct {
 	self     *process.Process
 	groups   cgroups
+	allowed  unix.CPUSet // at the start, since a run changes its threads' cores
 	start    cpuTimes
 	stop     chan struct{}
 	sampling sync.WaitGroup
@@ -60,6 +61,9 @@ func Start() (*Watch, error) {
 		return nil, fmt.Errorf("the audit cannot read this process: %w", err)
 	}
 	w := &Watch{self: self, groups: ownCgroups(), stop: make(chan struct{})}
+	if err := unix.SchedGetaffinity(0, &w.allowed); err != nil {
+		return nil, fmt.Errorf("the audit cannot read this process's cores: %w", err)
+	}
 	w.sampleMemory()
 	if w.start, err = w.readCPU(); err != nil || w.err != nil {
 		return nil, fmt.Errorf("the audit cannot read the host: %w", errors.Join(err, w.err))
@@ -102,17 +106,16 @@ func (w *Watch) Stop(fidelity *result.Fidelity) error {
 }
 
 func (w *Watch) readCPU() (cpuTimes, error) {
-	var allowed unix.CPUSet
 	cores, coresErr := cpu.Times(true)
 	own, ownErr := w.self.Times()
-	if err := errors.Join(coresErr, ownErr, unix.SchedGetaffinity(0, &allowed)); err != nil {
+	if err := errors.Join(coresErr, ownErr); err != nil {
 		return cpuTimes{}, err
 	}
 	times := cpuTimes{at: time.Now(), process: own.User + own.System}
 	times.quota, times.throttled = w.groups.cpuQuota()
 	for _, core := range cores {
 		var index int
-		if _, err := fmt.Sscanf(core.CPU, "cpu%d", &index); err == nil && allowed.IsSet(index) {
+		if _, err := fmt.Sscanf(core.CPU, "cpu%d", &index); err == nil && w.allowed.IsSet(index) {
 			times.idle += core.Idle + core.Iowait
 			times.steal += core.Steal
 		}

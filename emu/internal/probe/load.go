@@ -22,6 +22,7 @@ func Synthesise(ctx context.Context, clock *linkmodel.Clock) (stop func() (jobs 
 	// With two jobs under way for each core, a thread never waits for its next.
 	feeders := 2 * runtime.NumCPU()
 	processors := host.NewProcessors(feeders, 0, 1)
+	lowerShield := host.Shield()
 	ctx, cancel := context.WithCancel(ctx)
 	var feeding errgroup.Group
 	for range feeders {
@@ -38,6 +39,7 @@ func Synthesise(ctx context.Context, clock *linkmodel.Clock) (stop func() (jobs 
 	return func() (int, error) {
 		cancel()
 		err := feeding.Wait()
+		lowerShield()
 		host.Close()
 		return processors.Usage().Jobs, err
 	}, nil
