@@ -1,6 +1,7 @@
 version: 1
 description: Two cells and four viewers, with view synthesis at the core
 duration: 16s
+lead_in: 2s # so that connections are past slow start
 links:
   backhaul: {rate: 640Mbit/s, delay: 50ms}
   fronthaul: {rate: 320Mbit/s, delay: 1ms}
