@@ -79,18 +79,25 @@ func TimeFixedJob(length time.Duration) (time.Duration, error) {
 	return sum / time.Duration(cores), nil
 }
 
-// time returns the median CPU time of at least three repeats, on a thread that the caller has locked.
+// time returns the mean CPU time of at least three repeats, on a thread that the caller has locked. A shared core has two
+// paces, between which a median would jump. The slowest tenth is left out, and the first, which grows the buffers.
 func (j *FixedJob) time(workspace *media.Workspace, length time.Duration) (time.Duration, error) {
 	var took []time.Duration
-	for start := time.Now(); len(took) < 3 || time.Since(start) < length; {
+	for start := time.Now(); len(took) < 4 || time.Since(start) < length; {
 		before := ThreadCPU()
 		if err := j.Do(workspace); err != nil {
 			return 0, err
 		}
 		took = append(took, ThreadCPU()-before)
 	}
+	took = took[1:]
 	slices.Sort(took)
-	return took[len(took)/2], nil
+	took = took[:len(took)-len(took)/10]
+	var sum time.Duration
+	for _, one := range took {
+		sum += one
+	}
+	return sum / time.Duration(len(took)), nil
 }
 
 // ThreadCPU returns the CPU time that the calling thread has used.

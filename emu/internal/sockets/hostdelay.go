@@ -31,6 +31,10 @@ func hostDelay(d nodes.Delivery, issued time.Duration, stalls []span, roundTrip 
 			least += job.Cost
 		}
 	}
+	for _, job := range d.Decoding {
+		// A part that is decoded before the last one has come holds nothing up.
+		stalls = append(stalls, span{max(job.Done-job.Stall(), d.Received), job.Done})
+	}
 	return min(covered(span{d.Due, d.Decoded}, stalls), max(0, d.Decoded-d.Due-least)).Round(time.Microsecond)
 }
 

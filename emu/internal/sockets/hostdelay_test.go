@@ -24,10 +24,11 @@ func TestTheHostsDelayToARequest(t *testing.T) {
 	for name, c := range map[string]struct {
 		issued, decoded time.Duration
 		stalls          []span
-		jobs            []compute.Job
+		jobs, decoding  []compute.Job
 		want            time.Duration
 	}{
 		"slow, but not for the host":   {issued: 100 * ms, decoded: 150 * ms},
+		"parts decoded late":           {issued: 100 * ms, decoded: 150 * ms, decoding: append(job(110*ms, 130*ms, ms), job(145*ms, 150*ms, 2*ms)...), want: 3 * ms},
 		"issued late":                  {issued: 103 * ms, decoded: 150 * ms, want: 3 * ms},
 		"issued late for a stall":      {issued: 108 * ms, decoded: 150 * ms, stalls: []span{{90 * ms, 107 * ms}}, want: 8 * ms},
 		"two stalls, and one after":    {issued: 100 * ms, decoded: 150 * ms, stalls: []span{{110 * ms, 115 * ms}, {148 * ms, 151 * ms}, {160 * ms, 170 * ms}}, want: 7 * ms},
@@ -36,7 +37,7 @@ func TestTheHostsDelayToARequest(t *testing.T) {
 		"a stall in a job counts once": {issued: 100 * ms, decoded: 150 * ms, jobs: job(110*ms, 135*ms, 5*ms), stalls: []span{{115 * ms, 135 * ms}}, want: 20 * ms},
 		"a job's cost is not delay":    {issued: 100 * ms, decoded: 117 * ms, jobs: job(105*ms, 110*ms, 5*ms), stalls: []span{{110 * ms, 116 * ms}}, want: 2 * ms},
 	} {
-		delivery := nodes.Delivery{Timeline: nodes.Timeline{Due: 100 * ms, Arrived: 104 * ms, Received: c.decoded, Decoded: c.decoded, Jobs: c.jobs}}
+		delivery := nodes.Delivery{Timeline: nodes.Timeline{Due: 100 * ms, Arrived: 104 * ms, Received: c.decoded - 5*ms, Decoded: c.decoded, Jobs: c.jobs}, Decoding: c.decoding}
 		if got := hostDelay(delivery, c.issued, c.stalls, 10*ms); got != c.want {
 			t.Errorf("%s: %v, want %v", name, got, c.want)
 		}

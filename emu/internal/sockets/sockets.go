@@ -81,6 +81,8 @@ func measure(ctx context.Context, bed *testbed.Testbed, with testbed.Options, ho
 	if err != nil {
 		return err
 	}
+	lowerShield := bed.Host.Shield()
+	defer lowerShield()
 	start := bed.Clock.Now() + time.Duration(float64(lead)/s.Dilation)
 	bed.Cluster.Begin(start)
 	bed.Clock.Do(func(_ time.Duration, network *linkmodel.Network) { network.At(start, bed.Fabric.Begin) })
@@ -103,6 +105,7 @@ func measure(ctx context.Context, bed *testbed.Testbed, with testbed.Options, ho
 	summary.Seconds = min(max(bed.Clock.Now()-start, 0), s.Duration).Round(time.Millisecond).Seconds()
 	hostErr := audit.watch.Stop(&summary.Fidelity)
 	cutShort := crowd.wait(ctx, abort)
+	lowerShield()
 	summary.Partial = summary.Partial || cutShort
 	if err := errors.Join(context.Cause(bed.Cluster.Context()), hostErr, bed.CommandsErr(), bed.Clock.SleepUntil(context.WithoutCancel(ctx), start)); err != nil {
 		return err
@@ -115,7 +118,7 @@ func measure(ctx context.Context, bed *testbed.Testbed, with testbed.Options, ho
 	if err := audit.finish(crowd, &summary.Fidelity); err != nil {
 		return err
 	}
-	if speed.After, err = timeSpeed(s); err != nil {
+	if speed.After, err = timeSpeedAfter(ctx, s, speed.Before); err != nil {
 		return err
 	}
 	describeSpeed(speed, !bed.Calibrated(), bed.Run.Costs.Profile, summary)

@@ -1,6 +1,7 @@
 package sockets
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"time"
@@ -13,9 +14,28 @@ import (
 
 // timeSpeed measures the host's speed. A short run spends less time on it.
 func timeSpeed(s *scenario.Scenario) (result.Speed, error) {
-	const longest, shareOfRun = 400 * time.Millisecond, 25
+	const longest, shareOfRun = time.Second, 4
 	took, err := hostwatch.TimeFixedJob(min(longest, s.Duration/shareOfRun))
 	return speedAt(took), err
+}
+
+// timeSpeedAfter takes more readings while their mean is far from the one before the run. A shared core changes its pace
+// from one moment to the next, and that is no drift.
+func timeSpeedAfter(ctx context.Context, s *scenario.Scenario, before result.Speed) (mean result.Speed, _ error) {
+	const mostReadings = 3
+	var sum result.Speed
+	for readings := result.Speed(1); readings <= mostReadings; readings++ {
+		speed, err := timeSpeed(s)
+		if err != nil {
+			return 0, err
+		}
+		sum += speed
+		mean = roundSpeed(sum / readings)
+		if !mean.FarFrom(before) || ctx.Err() != nil {
+			break
+		}
+	}
+	return mean, nil
 }
 
 // speedAt returns the speed of a host that takes so long over the fixed job.

@@ -17,6 +17,7 @@ import (
 	"github.com/vremu/vremu/nodes"
 	"github.com/vremu/vremu/nodes/content"
 	"github.com/vremu/vremu/nodes/scheme"
+	"github.com/vremu/vremu/nodes/station"
 )
 
 var errTimedOut = errors.New(account.TimedOut)
@@ -34,8 +35,7 @@ type viewer struct {
 	// segment is the one that the viewer should be seeing.
 	segment atomic.Pointer[content.Item]
 
-	// bases holds the base tiles of the latest GoP.
-	bases map[content.Item]*baseTile
+	bases station.Bases[baseTile]
 
 	// These are read once the viewer has ended.
 	played      player.Report
@@ -81,18 +81,18 @@ func (v *viewer) play(issuing, finishing context.Context) {
 // ask issues a request, and returns the function that abandons it.
 func (v *viewer) ask(finishing context.Context, request workload.Request, then func(result.Record)) (abandon func()) {
 	s := v.pass.Scenario
-	wish := nodes.Wish{Item: request.Item, Tiles: request.Tiles, Pose: request.Pose, Due: v.start + request.Due}
+	asked := nodes.Wish{Item: request.Item, Tiles: request.Tiles, Pose: request.Pose, Due: v.start + request.Due}
 	v.bed.Clock.Do(func(time.Duration, *linkmodel.Network) {
-		wish.Cell = v.bed.Fabric.CellToAsk(v.id, v.bed.Cluster.Node(v.id).Reaches)
-		v.bed.Run.ChooseRung(&wish.Item, func() unit.Rate { return v.bed.Fabric.Share(v.id) })
+		asked.Cell = v.bed.Fabric.CellToAsk(v.id, v.bed.Cluster.Node(v.id).Reaches)
+		v.bed.Run.ChooseRung(&asked.Item, func() unit.Rate { return v.bed.Fabric.Share(v.id) })
 	})
 	v.segment.Store(&request.Item)
 	record := result.Record{
-		UE: v.name, Sequence: v.sequence, Cell: v.bed.Fabric.Name(wish.Cell), Item: wish.Item, Tiles: len(wish.Tiles), Due: request.Due,
+		UE: v.name, Sequence: v.sequence, Cell: v.bed.Fabric.Name(asked.Cell), Item: asked.Item, Tiles: len(asked.Tiles), Due: request.Due,
 		Calibrated: v.bed.Calibrated(),
 	}
 	v.sequence++
-	decoded := v.stackLayers(&wish)
+	decoded := v.stackLayers(&asked)
 	end := func(ended endedRequest) {
 		then(ended.record)
 		v.ended <- ended
@@ -109,7 +109,7 @@ func (v *viewer) ask(finishing context.Context, request workload.Request, then f
 	v.requests.Go(func() {
 		defer v.outstanding.Add(-1)
 		defer abandon()
-		end(v.watch(ctx, wish, record, decoded))
+		end(v.watch(ctx, asked, record, decoded))
 	})
 	return abandon
 }
@@ -122,26 +122,22 @@ type baseTile struct {
 
 // stackLayers makes an enhancement that is asked for by itself wait for its base. The result must be told, once, how
 // the request has ended.
-func (v *viewer) stackLayers(wish *nodes.Wish) (decoded func(payload []byte)) {
+func (v *viewer) stackLayers(asked *nodes.Wish) (decoded func(payload []byte)) {
 	if v.pass.Scenario.Workload.Arrivals != scenario.GoP {
 		return func([]byte) {}
 	}
-	place := content.Item{Row: wish.Item.Row, Column: wish.Item.Column}
-	if wish.Item.Level == 0 {
-		base := &baseTile{ended: make(chan struct{})}
-		if v.bases == nil {
-			v.bases = map[content.Item]*baseTile{}
-		}
-		v.bases[place] = base
+	base, isBase := v.bases.Pair(asked.Item)
+	if isBase {
+		base.ended = make(chan struct{})
 		return func(payload []byte) {
 			base.payload = payload
 			close(base.ended)
 		}
 	}
-	base := v.bases[place]
-	wish.Base = func(context.Context) ([]byte, error) {
+	asked.Base = func(context.Context) ([]byte, error) {
 		// The base ends no later than its enhancement would, so this wait needs no limit of its own.
-		if <-base.ended; base.payload == nil {
+		<-base.ended
+		if base.payload == nil {
 			return nil, nodes.ErrNoBase
 		}
 		return base.payload, nil
@@ -149,31 +145,31 @@ func (v *viewer) stackLayers(wish *nodes.Wish) (decoded func(payload []byte)) {
 	return func([]byte) {}
 }
 
-func (v *viewer) watch(ctx context.Context, wish nodes.Wish, record result.Record, decoded func([]byte)) endedRequest {
+func (v *viewer) watch(ctx context.Context, asked nodes.Wish, record result.Record, decoded func([]byte)) endedRequest {
 	var issued time.Duration
 	v.bed.Clock.Do(func(now time.Duration, network *linkmodel.Network) {
 		issued = now
 		v.stalls.requestBegan(now, network)
 	})
-	v.lateness.Record(issued - wish.Due)
+	v.lateness.Record(issued - asked.Due)
 	ended := endedRequest{record: record, display: v.display}
 	if v.wantPictures {
-		wish.Inspect = func(picture *image.YCbCr) { ended.picture = picture }
+		asked.Inspect = func(picture *image.YCbCr) { ended.picture = picture }
 	}
 	watch := v.bed.Cluster.Node(v.id).Watch
-	if wish.Tiles != nil {
+	if asked.Tiles != nil {
 		watch = v.headset.Watch
 	}
-	delivery, err := watch(ctx, wish)
+	delivery, err := watch(ctx, asked)
 	decoded(delivery.Payload)
 	var stalls []span
 	var onLinks time.Duration
 	v.bed.Clock.Do(func(time.Duration, *linkmodel.Network) {
-		stalls, onLinks = v.stalls.requestEnded(wish.Due), roundTrip(v.bed.Fabric, v.id, wish.Cell, delivery)
+		stalls, onLinks = v.stalls.requestEnded(asked.Due), roundTrip(v.bed.Fabric, v.id, asked.Cell, delivery)
 	})
 	switch {
 	case err == nil:
-		account.Complete(&ended.record, delivery, wish.Cell, v.bed.Fabric.Network, v.display)
+		account.Complete(&ended.record, delivery, asked.Cell, v.bed.Fabric.Network, v.display)
 		ended.record.HostDelay = hostDelay(delivery, issued, stalls, onLinks)
 		v.samples.delivered(ended.record, delivery.Payload)
 	case errors.Is(context.Cause(ctx), errTimedOut):
