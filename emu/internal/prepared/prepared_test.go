@@ -46,11 +46,7 @@ func TestTheRadioChoosesOnlyAmongRungsOfOpenLoopRequests(t *testing.T) {
 
 func TestAWarmUpHasItsOwnDraws(t *testing.T) {
 	r := prepare(t, "warmup=10s", "duration=10s")
-	_, warmers, _, err := WarmupScenario(r.Scenario)
-	if err != nil {
-		t.Fatal(err)
-	}
-	warming := slices.Collect(warmers.Requests("ue1"))
+	warming := slices.Collect(r.Warmup.Workload.Requests("ue1"))
 	if len(warming) == 0 || reflect.DeepEqual(warming, slices.Collect(r.Workload.Requests("ue1"))) {
 		t.Errorf("the warm-up's %d requests are those that are measured", len(warming))
 	}
