@@ -104,7 +104,7 @@ func (f *Fidelity) Judge() {
 	fault(f.Steal > MaxSteal, fmt.Sprintf("the hypervisor took %.0f%% of the CPU time", 100*f.Steal), "use a quieter host")
 	fault(f.FreeMemory < minFreeMemory, fmt.Sprintf("the host had only %d MiB of memory left", f.FreeMemory/unit.MiB), f.memoryAdvice())
 	if drift := f.SpeedDrift; drift != nil {
-		fault(drift.Before.FarFrom(drift.After),
+		fault(drift.After.FarFrom(drift.Before),
 			fmt.Sprintf("the host's speed went from %.2f to %.2f during the run, so its jobs were not timed alike", drift.Before, drift.After),
 			"run it again, or use compute.mode: calibrated")
 	}

@@ -80,7 +80,7 @@ func TestEachReadingCanMakeARunInvalid(t *testing.T) {
 		"fewer UEs":           func(f *Fidelity) { f.HostCPU, f.ProcessCPU = 0.95, 0.9 },
 		"stop other programs": func(f *Fidelity) { f.HostCPU, f.ProcessCPU = 0.95, 0.2 },
 		"hypervisor":          func(f *Fidelity) { f.Steal = 0.1 },
-		"speed went from":     func(f *Fidelity) { f.SpeedDrift = &SpeedDrift{Before: 1, After: 0.79} },
+		"speed went from":     func(f *Fidelity) { f.SpeedDrift = &SpeedDrift{Before: 1, After: 0.74} },
 		"memory":              func(f *Fidelity) { f.FreeMemory = unit.MiB },
 	} {
 		fidelity := Fidelity{FreeMemory: unit.GiB}
@@ -113,9 +113,9 @@ func TestTheAdviceNamesTheCause(t *testing.T) {
 }
 
 func TestSpeedsAreFarApartBeyondAQuarter(t *testing.T) {
-	for other, want := range map[Speed]bool{1: false, 1.25: false, 0.8: false, 1.26: true, 0.79: true} {
-		if Speed(1).FarFrom(other) != want {
-			t.Errorf("1 is far from %v: want %v", other, want)
+	for speed, want := range map[Speed]bool{2: false, 2.5: false, 1.5: false, 2.52: true, 1.48: true} {
+		if speed.FarFrom(2) != want {
+			t.Errorf("%v is far from 2: want %v", speed, want)
 		}
 	}
 }

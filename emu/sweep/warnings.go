@@ -51,7 +51,7 @@ func unlikeSpeeds(timed []Trial) string {
 	bySpeed := func(a, b Trial) int { return cmp.Compare(*a.Summary.Host.Speed, *b.Summary.Host.Speed) }
 	slowest, fastest := slices.MinFunc(timed, bySpeed), slices.MaxFunc(timed, bySpeed)
 	low, high := *slowest.Summary.Host.Speed, *fastest.Summary.Host.Speed
-	if !low.FarFrom(high) {
+	if !high.FarFrom(low) {
 		return ""
 	}
 	return fmt.Sprintf("the host's speed was %.2f in run %d and %.2f in run %d, so their jobs were not timed alike; "+

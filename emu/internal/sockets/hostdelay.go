@@ -103,6 +103,7 @@ func (t *delayTally) describe(f *result.Fidelity) {
 		return
 	}
 	near := func(a, b result.Milliseconds) bool { return a-b <= max(standingTime, standingTimeShare*a) }
+	steady := f.SpeedDrift == nil || !f.SpeedDrift.After.FarFrom(f.SpeedDrift.Before)
 	// A request that was lost has no estimate, and the host may be why it was lost.
 	few := func(requests int) bool { return float64(requests) <= standingShare*float64(t.mtp.Count()+t.lost) }
 	for _, figure := range []struct {
@@ -113,16 +114,16 @@ func (t *delayTally) describe(f *result.Fidelity) {
 		{"mtp_ms.p95", near(measured.P95, undelayed.P95)}, {"mtp_ms.p99", near(measured.P99, undelayed.P99)},
 		{"within_budget", few(t.pushedOut + t.lost)}, {"hit_ratio", few(t.lost) && near(measured.P50, undelayed.P50)},
 	} {
-		if figure.stands {
+		if figure.stands && (steady || figure.field == "hit_ratio") {
 			f.Standing = append(f.Standing, figure.field)
 		}
 	}
 }
 
-// delayIsAll reports whether the host did the run no harm that the estimate leaves out.
+// delayIsAll reports whether the host did the run no harm that the estimate leaves out, but for a drift of its speed.
 func delayIsAll(f *result.Fidelity) bool {
 	rest := *f
-	rest.LatenessP99, rest.PoseLatenessP99, rest.ComputeStallP95, rest.Steal = 0, 0, 0, 0
+	rest.LatenessP99, rest.PoseLatenessP99, rest.ComputeStallP95, rest.Steal, rest.SpeedDrift = 0, 0, 0, 0, nil
 	rest.Judge()
 	return rest.Valid
 }

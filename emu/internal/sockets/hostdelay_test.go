@@ -49,6 +49,7 @@ func TestWhichFiguresStand(t *testing.T) {
 	for name, c := range map[string]struct {
 		delayed, failed int // of 200 requests that take 10 ms, and 30 ms more if delayed
 		drops           int64
+		drift           *result.SpeedDrift
 		want            []string
 	}{
 		"none delayed": {want: []string{"mtp_ms.mean", "mtp_ms.p50", "mtp_ms.p95", "mtp_ms.p99", "within_budget", "hit_ratio"}},
@@ -56,6 +57,7 @@ func TestWhichFiguresStand(t *testing.T) {
 		"10% delayed":  {delayed: 20, want: []string{"mtp_ms.p50", "hit_ratio"}},
 		"60% delayed":  {delayed: 120},
 		"2% failed":    {failed: 4, want: []string{"mtp_ms.mean", "mtp_ms.p50", "mtp_ms.p95", "mtp_ms.p99"}},
+		"a drift":      {drift: &result.SpeedDrift{Before: 1, After: 0.5}, want: []string{"hit_ratio"}},
 		"kernel drops": {drops: 1},
 	} {
 		tally := delayTally{budget: 20 * ms}
@@ -68,7 +70,7 @@ func TestWhichFiguresStand(t *testing.T) {
 			}
 			tally.add(&record, display)
 		}
-		fidelity := result.Fidelity{LatenessP99: 30, FreeMemory: unit.GiB, KernelDrops: c.drops}
+		fidelity := result.Fidelity{LatenessP99: 30, FreeMemory: unit.GiB, KernelDrops: c.drops, SpeedDrift: c.drift}
 		tally.describe(&fidelity)
 		if !slices.Equal(fidelity.Standing, c.want) || (fidelity.HostDelay.P99 == 30) != (c.delayed > 0) {
 			t.Errorf("%s: %v stand, with delays of %+v; want %v", name, fidelity.Standing, *fidelity.HostDelay, c.want)

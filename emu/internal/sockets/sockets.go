@@ -2,7 +2,6 @@
 package sockets
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,7 +13,6 @@ import (
 	"github.com/vremu/vremu/emu/internal/prepared"
 	"github.com/vremu/vremu/emu/internal/testbed"
 	"github.com/vremu/vremu/emu/result"
-	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel"
 )
 
@@ -56,14 +54,7 @@ func Run(ctx context.Context, run *prepared.Run, with testbed.Options, hooks Hoo
 
 func measure(ctx context.Context, bed *testbed.Testbed, with testbed.Options, hooks Hooks, summary *result.Summary) error {
 	s := bed.Scenario
-	var speed result.SpeedDrift
-	err := bed.Build(ctx, with)
-	if err == nil {
-		speed.Before, err = timeSpeed(s)
-	}
-	if err == nil && bed.Run.LeadIn != nil {
-		err = leadIn(ctx, bed, hooks.LeadingIn)
-	}
+	speedBefore, err := getReady(ctx, bed, with, hooks.LeadingIn)
 	if err != nil && ctx.Err() != nil {
 		return fmt.Errorf("stopped before anything was measured: %w", ctx.Err())
 	} else if err != nil {
@@ -118,7 +109,8 @@ func measure(ctx context.Context, bed *testbed.Testbed, with testbed.Options, ho
 	if err := audit.finish(crowd, &summary.Fidelity); err != nil {
 		return err
 	}
-	if speed.After, err = timeSpeedAfter(ctx, s, speed.Before); err != nil {
+	speed := result.SpeedDrift{Before: speedBefore}
+	if speed.After, err = speedAfter(ctx, s, speedBefore); err != nil {
 		return err
 	}
 	describeSpeed(speed, !bed.Calibrated(), bed.Run.Costs.Profile, summary)
@@ -127,60 +119,6 @@ func measure(ctx context.Context, bed *testbed.Testbed, with testbed.Options, ho
 	crowd.describe(summary)
 	crowd.samples.judge(bed.Run, hooks.SaveFrame, summary)
 	return nil
-}
-
-// leadIn returns when the lead-in's requests have all ended. Links have their full behaviour, but UEs stand still.
-func leadIn(ctx context.Context, bed *testbed.Testbed, progress func(done float64)) error {
-	pass := bed.Run.LeadIn
-	crowd, err := newAudience(bed, pass, Hooks{Record: func(*result.Record) {}})
-	if err != nil {
-		return err
-	}
-	defer crowd.close()
-	going, stop := context.WithCancel(bed.Cluster.Context())
-	defer context.AfterFunc(ctx, stop)()
-	var start time.Duration
-	bed.Clock.Do(func(now time.Duration, _ *linkmodel.Network) {
-		start = now
-		bed.Fabric.ShapeWires(now)
-	})
-	bed.Cluster.Begin(start - pass.Offset)
-	var reporting sync.WaitGroup
-	reporting.Go(func() { reportProgress(going, bed.Clock, span{start, start + pass.Scenario.Duration}, progress) })
-	crowd.issue(going, going, start)
-	crowd.requests.Wait()
-	stop()
-	reporting.Wait()
-	return cmp.Or(ctx.Err(), context.Cause(bed.Cluster.Context()))
-}
-
-func describeBasis(s *scenario.Scenario, with testbed.Options, summary *result.Summary) {
-	summary.Engine = string(scenario.Emulator)
-	summary.Basis = []string{
-		"measured: MTP, its stages up to the decoded picture, CPU time and traffic",
-		"modelled: link and radio rates and delays, and the display's refresh",
-	}
-	if with.Namespaces {
-		summary.Basis = append(summary.Basis, "namespaces: each node had a network stack of its own, and links carried its IP packets")
-	}
-	if s.Dilation > 1 {
-		summary.Basis = append(summary.Basis,
-			fmt.Sprintf("dilated: the run was %g times slower than the wall clock, and every time is the scenario's", s.Dilation),
-			"dilated: each job holds its processor for its CPU time, so processors look faster only through their speed key",
-			fmt.Sprintf("dilated: the CPU time of QUIC and of the scheme's decisions shrinks %g times, and so do quic-go's fixed timers", s.Dilation))
-	}
-}
-
-// warnOfDilatedDrops covers the loss that the scenario alone does not show.
-func warnOfDilatedDrops(summary *result.Summary) {
-	var dropped int64
-	for _, link := range summary.Links {
-		dropped += link.QueueDrops.Packets
-	}
-	if summary.Dilation > 1 && dropped > 0 {
-		summary.Warnings = append(summary.Warnings, fmt.Sprintf("the run was dilated and its queues dropped %d packets. "+
-			"QUIC's timers do not stretch, so it repaired each loss too soon and MTP is too low; run it with dilation: 1", dropped))
-	}
 }
 
 // runFaults does to the nodes what the events ask for. The links follow their own events.

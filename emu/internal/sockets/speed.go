@@ -12,30 +12,37 @@ import (
 	"github.com/vremu/vremu/emu/scenario"
 )
 
-// timeSpeed measures the host's speed. A short run spends less time on it.
-func timeSpeed(s *scenario.Scenario) (result.Speed, error) {
-	const longest, shareOfRun = time.Second, 4
-	took, err := hostwatch.TimeFixedJob(min(longest, s.Duration/shareOfRun))
-	return speedAt(took), err
+// speedometer is the mean of some readings of the host's speed. A shared core changes its pace from one second to the
+// next, so one reading says little.
+type speedometer struct {
+	readings int
+	took     time.Duration
 }
 
-// timeSpeedAfter takes more readings while their mean is far from the one before the run. A shared core changes its pace
-// from one moment to the next, and that is no drift.
-func timeSpeedAfter(ctx context.Context, s *scenario.Scenario, before result.Speed) (mean result.Speed, _ error) {
-	const mostReadings = 3
-	var sum result.Speed
-	for readings := result.Speed(1); readings <= mostReadings; readings++ {
-		speed, err := timeSpeed(s)
-		if err != nil {
+// read times the fixed job once more. A short run spends less time on it.
+func (m *speedometer) read(s *scenario.Scenario) error {
+	const longest, shareOfRun = 750 * time.Millisecond, 8
+	took, err := hostwatch.TimeFixedJob(min(longest, s.Duration/shareOfRun))
+	m.readings++
+	m.took += took
+	return err
+}
+
+func (m *speedometer) speed() result.Speed { return speedAt(m.took / time.Duration(m.readings)) }
+
+// speedAfter takes two readings, and more while their mean is far from the speed before the run. Once ctx has ended it
+// takes only one.
+func speedAfter(ctx context.Context, s *scenario.Scenario, before result.Speed) (result.Speed, error) {
+	const fewest, most = 2, 6
+	var m speedometer
+	for {
+		if err := m.read(s); err != nil {
 			return 0, err
 		}
-		sum += speed
-		mean = roundSpeed(sum / readings)
-		if !mean.FarFrom(before) || ctx.Err() != nil {
-			break
+		if settled := m.readings >= fewest && !m.speed().FarFrom(before); settled || m.readings == most || ctx.Err() != nil {
+			return m.speed(), nil
 		}
 	}
-	return mean, nil
 }
 
 // speedAt returns the speed of a host that takes so long over the fixed job.
