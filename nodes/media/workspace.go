@@ -76,10 +76,10 @@ func (w *Workspace) ExternalCPU() time.Duration {
 
 // Close ends the workspace's codec processes and waits for them. It may be called more than once.
 func (w *Workspace) Close() error {
-	if w.unusable != nil {
-		return nil
+	var err error
+	if w.unusable == nil {
+		err = errors.Join(w.codecs[0].Close(), w.codecs[1].Close())
 	}
-	err := errors.Join(w.codecs[0].Close(), w.codecs[1].Close())
 	if w.coder != nil {
 		err = errors.Join(err, w.coder.Close())
 	}
