@@ -64,7 +64,7 @@ func (w *Workload) Demand(scenes [][]float64) func(content.Item) float64 {
 // take every viewer of a trace it learns from those, and returns false.
 func (w *Workload) LearnedTiles() (chances []float64, heldOut bool) {
 	s := w.scenario
-	paths, heldOut := w.recorded[min(len(w.turns), len(w.recorded)):], true
+	paths, heldOut := w.recorded[min(len(w.ueIndex), len(w.recorded)):], true
 	switch {
 	case len(w.recorded) == 0:
 		for i := range trainingViewers {

@@ -16,7 +16,7 @@ import (
 
 // replayed is a trace, dealt out to the UEs.
 type replayed struct {
-	byUE  [][]replay.Request // as Workload.turns
+	byUE  [][]replay.Request // as Workload.ueIndex
 	sizes map[content.Item]unit.Size
 	count map[content.Item]int
 	// used counts those of the rows that are due within the run.
@@ -29,7 +29,7 @@ func (w *Workload) loadReplay() error {
 	if err != nil {
 		return err
 	}
-	w.replayed = &replayed{byUE: make([][]replay.Request, len(w.turns)), sizes: trace.Sizes, count: map[content.Item]int{}}
+	w.replayed = &replayed{byUE: make([][]replay.Request, len(w.ueIndex)), sizes: trace.Sizes, count: map[content.Item]int{}}
 	w.replayed.rows = len(trace.Requests)
 	if s.Workload.TraceSpread > 0 {
 		trace.Spread(s.Workload.TraceSpread)
@@ -40,9 +40,9 @@ func (w *Workload) loadReplay() error {
 			break
 		}
 		request.Order, w.replayed.used = place, place+1
-		ue := request.Client % len(w.turns)
+		ue := request.Client % len(w.ueIndex)
 		if trace.Clients != nil {
-			if named, isUE := w.turns[strings.ToLower(trace.Clients[request.Client])]; isUE {
+			if named, isUE := w.ueIndex[strings.ToLower(trace.Clients[request.Client])]; isUE {
 				ue = named
 			}
 		}
@@ -75,7 +75,7 @@ func (w *Workload) TraceSizes() func(content.Item) unit.Size {
 }
 
 func (w *Workload) replayedDemand(item content.Item) float64 {
-	return float64(w.replayed.count[item]) / w.scenario.Duration.Seconds() / float64(len(w.turns))
+	return float64(w.replayed.count[item]) / w.scenario.Duration.Seconds() / float64(len(w.ueIndex))
 }
 
 // TraceRows returns how many rows of a replayed trace are due within the run, and how many it has. Without a trace

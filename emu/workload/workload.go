@@ -35,8 +35,8 @@ type Workload struct {
 	videos, views zipf
 	recorded      []head.Path
 	replayed      *replayed
-	// turns gives each UE's place among the UEs, which picks its recorded viewer.
-	turns map[string]int
+	// ueIndex gives each UE's place among the UEs, which picks its recorded viewer.
+	ueIndex map[string]int
 }
 
 // New returns the workload of a valid scenario.
@@ -45,11 +45,11 @@ func New(s *scenario.Scenario) (*Workload, error) {
 		scenario: s,
 		videos:   newZipf(s.Content.Videos, s.Workload.Zipf),
 		views:    newZipf(s.Content.Rows*s.Content.Columns, s.Workload.ViewZipf),
-		turns:    map[string]int{},
+		ueIndex:  map[string]int{},
 	}
 	for _, node := range s.Nodes {
 		if node.Role == scheme.UE {
-			w.turns[node.Name] = len(w.turns)
+			w.ueIndex[node.Name] = len(w.ueIndex)
 		}
 	}
 	if s.Workload.Arrivals == scenario.Replay {
@@ -68,7 +68,7 @@ func New(s *scenario.Scenario) (*Workload, error) {
 // Head returns where a UE's viewer looks.
 func (w *Workload) Head(ue string) head.Path {
 	if len(w.recorded) > 0 {
-		return w.recorded[w.turns[ue]%len(w.recorded)]
+		return w.recorded[w.ueIndex[ue]%len(w.recorded)]
 	}
 	return head.Synthetic(w.scenario.Seed, ue, w.scenario.Workload.HeadSpeed)
 }
@@ -95,7 +95,7 @@ func (w *Workload) Viewer(ue string) *Viewer {
 	v := &Viewer{workload: w, viewing: w.newViewing(ue), head: w.Head(ue), gaps: w.stream("arrivals", ue), views: w.stream("views", ue)}
 	v.view = -1
 	if w.replayed != nil {
-		v.toReplay = w.replayed.byUE[w.turns[ue]]
+		v.toReplay = w.replayed.byUE[w.ueIndex[ue]]
 	}
 	if s := w.scenario; s.Workload.Arrivals == scenario.Pose {
 		// Viewers are out of step with each other, in their samples and in their segments.

@@ -19,38 +19,38 @@ import (
 // maxForeseen bounds the requests that an offline scheme may be shown, since it must hold them.
 const maxForeseen = 20_000_000
 
-func (r *Run) tell(what string) {
-	if !slices.Contains(r.told, what) {
-		r.told = append(r.told, what)
+func (r *Run) noteForesight(what string) {
+	if !slices.Contains(r.foresight, what) {
+		r.foresight = append(r.foresight, what)
 	}
 }
 
 func (r *Run) oracle() scheme.Oracle {
 	const popularity = "the true popularity of videos"
 	demand := sync.OnceValue(func() func(content.Item) float64 {
-		r.tell(popularity)
+		r.noteForesight(popularity)
 		if !r.Scenario.Content.Kind.Has(content.Viewports) {
 			return r.Workload.Demand(nil)
 		}
 		chances, heldOut := r.Workload.LearnedTiles()
-		r.tell("tile popularity learned from " + teachers(heldOut))
+		r.noteForesight("tile popularity learned from " + trainingSet(heldOut))
 		return r.Workload.Demand([][]float64{chances})
 	})
 	return scheme.Oracle{
 		VideoShare: func(video int) float64 {
-			r.tell(popularity)
+			r.noteForesight(popularity)
 			return r.Workload.VideoShare(video)
 		},
 		Demand: func(item content.Item) float64 { return demand()(item) },
 		DemandBySaliency: func() (func(content.Item) float64, error) {
-			r.tell(popularity)
+			r.noteForesight(popularity)
 			return r.demandBySaliency()
 		},
 		Requests: r.future,
 	}
 }
 
-func teachers(heldOut bool) string {
+func trainingSet(heldOut bool) string {
 	if heldOut {
 		return "other viewers"
 	}
@@ -86,7 +86,7 @@ func (r *Run) demandBySaliency() (func(content.Item) float64, error) {
 		features[scene] = saliency.Features(library.Panorama(scene/c.Segments, scene%c.Segments), c.Catalogue)
 	}
 	chances, heldOut, err := r.Workload.SalientTiles(features)
-	r.tell("tile popularity predicted by saliency, fitted to " + teachers(heldOut))
+	r.noteForesight("tile popularity predicted by saliency, fitted to " + trainingSet(heldOut))
 	return r.Workload.Demand(chances), err
 }
 
@@ -98,7 +98,7 @@ func (r *Run) future() (iter.Seq[scheme.Request], error) {
 	if expected := float64(s.Workload.Rate) * (s.Warmup + s.LeadIn + s.Duration).Seconds() * float64(len(r.Graph.UEs)); expected > maxForeseen {
 		return nil, fmt.Errorf("it needs the requests beforehand, and %.0f are more than the limit of %d; shorten the run", expected, maxForeseen)
 	}
-	r.tell("every future request")
+	r.noteForesight("every future request")
 	return func(yield func(scheme.Request) bool) {
 		for _, pass := range []*Pass{r.Warmup, r.LeadIn, r.Measured()} {
 			if pass != nil && !r.foresee(pass, yield) {

@@ -46,8 +46,8 @@ type Run struct {
 
 	caching scheme.Scheme
 	scorer  score.Scorer
-	// told lists what the scheme has asked of the oracle.
-	told []string
+	// foresight lists what the scheme has asked of the oracle.
+	foresight []string
 }
 
 // New prepares a valid, runnable scenario.
@@ -167,7 +167,7 @@ func (r *Run) Describe(summary *result.Summary) {
 	note(used < rows, "replayed: ONLY %d of the trace's %d rows, since the others are due after the duration", used, rows)
 	note(s.Warmup > 0, "warmed up: caches and schemes start as the model left them after %s of other requests", unit.FormatDuration(s.Warmup))
 	note(r.LeadIn != nil, "led in: connections and caches start as %s of other requests left them, which no figure counts", unit.FormatDuration(s.LeadIn))
-	note(len(r.told) > 0, "foresight: the scheme was given %s", strings.Join(r.told, " and "))
+	note(len(r.foresight) > 0, "foresight: the scheme was given %s", strings.Join(r.foresight, " and "))
 
 	summary.Notes = append([]string{}, summary.Notes...)
 	if reporter, ok := r.caching.(scheme.Reporter); ok {
