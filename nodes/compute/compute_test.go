@@ -116,6 +116,18 @@ func TestAShieldKeepsTheNetworkOffAJobsCoreAndLeavesNoTrace(t *testing.T) {
 	job(before)
 }
 
+func TestAShieldThatIsRaisedAtOnceLeavesTheComputeThreadsBound(t *testing.T) {
+	host := newHost(t, 1)
+	defer host.Shield()()
+	for range 2 {
+		var set unix.CPUSet
+		_, err := host.NewProcessors(1, 0, 1).Run(t.Context(), func(*helped) error { return unix.SchedGetaffinity(0, &set) })
+		if last := host.cores[len(host.cores)-1]; err != nil || last >= 0 && (set.Count() != 1 || !set.IsSet(last)) {
+			t.Errorf("the job could run on %d cores, want only core %d: %v", set.Count(), last, err)
+		}
+	}
+}
+
 func TestAJobsCodecTimeIsItsOwn(t *testing.T) {
 	processors := newHost(t, 1).NewProcessors(1, 0, 1)
 	for range 3 {

@@ -80,10 +80,17 @@ func NewHost[W Workspace](clock *linkmodel.Clock, newWorkspace func() W) *Host[W
 		free: semaphore.NewWeighted(int64(len(cores))), busy: make([]atomic.Bool, len(cores)),
 	}
 	for _, core := range cores {
-		h.tasks = append(h.tasks, make(chan task[W], 1))
-		thread, workspace := len(h.tasks)-1, newWorkspace()
-		tasks := h.tasks[thread]
-		h.threads.Go(func() { onBackgroundThread(core, func() { h.serve(thread, tasks, workspace) }) })
+		thread, tasks, workspace := len(h.tasks), make(chan task[W], 1), newWorkspace()
+		h.tasks = append(h.tasks, tasks)
+		// A shield tells a compute thread by its priority, so that must be set before this returns.
+		ready := make(chan struct{})
+		h.threads.Go(func() {
+			onBackgroundThread(core, func() {
+				close(ready)
+				h.serve(thread, tasks, workspace)
+			})
+		})
+		<-ready
 	}
 	return h
 }
