@@ -56,21 +56,24 @@ func (p *PatientSocket) ExpectDiscards() { p.discards.Store(true) }
 
 func (p *PatientSocket) hold() {
 	consumed := p.consumed()
-	if p.given = max(p.given, consumed); consumed >= p.owed {
+	p.given = max(p.given, consumed)
+	if consumed >= p.owed {
 		return
 	}
 	start, step, discards := time.Now(), unix.NsecToTimespec(int64(holdStep)), p.discards.Load()
 	var waited, progressed time.Duration
 	for consumed < p.owed {
 		if waited > longestHold || discards && waited > progressed+longestStall {
-			if p.given -= p.owed - consumed; discards {
+			p.given -= p.owed - consumed
+			if discards {
 				return
 			}
 			break
 		}
 		_ = unix.Nanosleep(&step, nil) // the runtime's timers may round this up to a millisecond
 		before := consumed
-		if consumed, waited = p.consumed(), time.Since(start); consumed > before {
+		consumed, waited = p.consumed(), time.Since(start)
+		if consumed > before {
 			progressed = waited
 		}
 	}

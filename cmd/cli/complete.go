@@ -121,7 +121,8 @@ func offer(typed string, words []string) (matching []string, directive cobra.She
 	directive = cobra.ShellCompDirectiveNoFileComp
 	for _, word := range words {
 		if bare := undescribed(word); strings.HasPrefix(bare, typed) {
-			if matching = append(matching, word); strings.TrimRight(bare, ".=/") != bare {
+			matching = append(matching, word)
+			if strings.TrimRight(bare, ".=/") != bare {
 				directive |= cobra.ShellCompDirectiveNoSpace
 			}
 		}

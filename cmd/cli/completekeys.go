@@ -131,7 +131,8 @@ func completeOverride(command *cobra.Command, args []string, typed string) ([]st
 	var score string
 	s := typedScenario(command, args)
 	if s != nil {
-		if score = s.Score.Name; len(schemes) == 0 {
+		score = s.Score.Name
+		if len(schemes) == 0 {
 			schemes = []string{s.Scheme.Name}
 		}
 		for _, node := range s.Nodes {

@@ -29,7 +29,8 @@ func newProgressLine(out io.Writer) *progressLine {
 func (p *progressLine) show(progress emu.Progress) {
 	if progress.Phase != p.phase {
 		p.clear()
-		if p.phase = progress.Phase; !p.terminal {
+		p.phase = progress.Phase
+		if !p.terminal {
 			fmt.Fprintf(p.out, "%s...\n", p.phase)
 			return
 		}

@@ -97,7 +97,8 @@ func drain(lab *emu.Lab) {
 	const longest, step, quietSteps = 5 * time.Second, 10 * time.Millisecond, 3
 	for deadline, quiet := time.Now().Add(longest), 0; quiet < quietSteps && time.Now().Before(deadline); time.Sleep(step) {
 		status, err := lab.Status()
-		if quiet++; err == nil && slices.ContainsFunc(status.Links, func(l emu.LabLink) bool { return l.InFlight.Packets > 0 }) {
+		quiet++
+		if err == nil && slices.ContainsFunc(status.Links, func(l emu.LabLink) bool { return l.InFlight.Packets > 0 }) {
 			quiet = 0
 		}
 	}

@@ -124,7 +124,8 @@ func estimateTable(d *sweep.Definition, points []sweep.Point, signed bool,
 			cell := "-"
 			if estimate, present := of(point, metric.Field); present {
 				scale, _ := displayUnit(metric, signed)
-				if cell = formatEstimate(estimate, scale, signed); estimate.N < runs.N {
+				cell = formatEstimate(estimate, scale, signed)
+				if estimate.N < runs.N {
 					cell += fmt.Sprintf(" (n=%d)", estimate.N)
 				}
 			}

@@ -45,7 +45,8 @@ func (s study) panels() []panel {
 	panels := make([]panel, len(all)/len(axes[0].Values))
 	for i, at := range all {
 		p := &panels[i%len(panels)]
-		if p.settings = append(p.settings, at); len(panels) > 1 {
+		p.settings = append(p.settings, at)
+		if len(panels) > 1 {
 			p.suffix = fmt.Sprintf("-%d", i%len(panels)+1)
 		}
 		if len(axes) > 1 {
@@ -152,7 +153,8 @@ func (s study) drawEstimates(f *chart.Figure, p panel, m measure, label string, 
 		slices.SortStableFunc(settings, func(a, b sweep.Setting) int { return cmp.Compare(x(a), x(b)) })
 		first, last := x(settings[0]), x(settings[len(settings)-1])
 		f.X = chart.Axis{Label: withUnit(cmp.Or(axis.Title, axis.Name), axis.Unit), Log: first > 0 && last >= 20*first}
-		if f.X.Include(first, last); f.X.Log {
+		f.X.Include(first, last)
+		if f.X.Log {
 			f.X.Label += ", log scale"
 		}
 		place = func(_ int, at sweep.Setting, value float64) chart.Point { return chart.Point{X: x(at), Y: value} }

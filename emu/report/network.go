@@ -57,7 +57,8 @@ func (r *run) mapPlot() *drawing {
 	var cellNames []string
 	for _, node := range r.setting.Nodes {
 		place := node.Position
-		if places[node.Name] = place; node.Role != string(scheme.Cell) {
+		places[node.Name] = place
+		if node.Role != string(scheme.Cell) {
 			continue
 		}
 		cells, cellNames = append(cells, place), append(cellNames, node.Name)
@@ -76,7 +77,8 @@ func (r *run) mapPlot() *drawing {
 	for i := range drawn {
 		ue := r.UEs[i*len(r.UEs)/drawn]
 		place := chart.Point{X: float64(ue.Position[0]), Y: float64(ue.Position[1])}
-		if ues = append(ues, place); ue.Outage > 0 {
+		ues = append(ues, place)
+		if ue.Outage > 0 {
 			outages = append(outages, place)
 		}
 		if cell, found := places[ue.Cell]; found {

@@ -44,7 +44,8 @@ func (h *histogram) add(bin int) {
 func (h *histogram) percentile(percent float64) (bin int) {
 	left := int(math.Ceil(percent * float64(h.count) / 100))
 	for _, bin = range slices.Sorted(maps.Keys(h.bins)) {
-		if left -= h.bins[bin]; left <= 0 {
+		left -= h.bins[bin]
+		if left <= 0 {
 			break
 		}
 	}

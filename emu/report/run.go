@@ -237,7 +237,8 @@ func (r *run) timeSection(noRequests error) section {
 func (r *run) pictureSection(folder string) section {
 	s := section{ID: "pictures", Title: "What viewers saw"}
 	frames, saved := readFrames(folder)
-	switch s.Frames = frames; {
+	s.Frames = frames
+	switch {
 	case saved > 0:
 		s.Notes = []string{fmt.Sprintf("%d of the %s saved from the UEs' displays.", len(frames), plural(saved, "frame"))}
 	case r.basis.modelled || r.basis.calibrated():

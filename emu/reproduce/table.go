@@ -116,7 +116,8 @@ func (t *Table) Markdown() string {
 				modelled = c.Modelled.Text
 			}
 			if c.Measured != nil {
-				if measured = c.Measured.Text; c.Measured.Verdict != c.Verdict && c.Measured.Verdict != Untestable {
+				measured = c.Measured.Text
+				if c.Measured.Verdict != c.Verdict && c.Measured.Verdict != Untestable {
 					measured += "; " + string(c.Measured.Verdict)
 				}
 			} else if c.Modelled == nil {

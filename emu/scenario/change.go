@@ -23,7 +23,8 @@ func (l Link) With(settings ...string) (Link, error) {
 func (n Node) With(settings ...string) (Node, error) {
 	r := newReader("")
 	for _, o := range changes(r, "nodes", n.Name, settings, []string{"position"}) {
-		if n.Position = position.read(r, o.value); n.Role != "ue" {
+		n.Position = position.read(r, o.value)
+		if n.Role != "ue" {
 			r.fail(o.value, fmt.Sprintf("%s is a %s, and only a UE can move", n.Name, n.Role), "")
 		}
 	}

@@ -52,7 +52,8 @@ func checkSizes(r *reader, value *document.Value, c Content) {
 			if len(at.Children) == len(c.Classes) {
 				at = at.Children[i]
 			}
-			if perLevel(at.At("size"), len(class.Sizes), "sizes"); len(class.Gains) > 0 {
+			perLevel(at.At("size"), len(class.Sizes), "sizes")
+			if len(class.Gains) > 0 {
 				perLevel(at.At("gain"), len(class.Gains), "gains")
 			}
 		}

@@ -144,7 +144,8 @@ func moments(events []Event, applies func(Event) bool) iter.Seq[moment] {
 			} else {
 				m.inForce = append(m.inForce, edge.event)
 			}
-			if m.at, m.last = edge.at, edge.event; i+1 == len(edges) || edges[i+1].at > edge.at {
+			m.at, m.last = edge.at, edge.event
+			if i+1 == len(edges) || edges[i+1].at > edge.at {
 				if !yield(m) {
 					return
 				}

@@ -148,7 +148,8 @@ func (o override) openUp(r *reader, parent *document.Value, depth int) {
 	}
 	if single := parent.Get(step); single != nil && single.Kind == document.Scalar {
 		mapping := &document.Value{Kind: document.Mapping, Source: o.value.Source}
-		if parent.Put(step, mapping); step == "queue" {
+		parent.Put(step, mapping)
+		if step == "queue" {
 			mapping.Put("limit", single)
 		}
 	}

@@ -54,7 +54,8 @@ func (f shortForm) checkSize(r *reader, root *document.Value, seed uint64) {
 	for _, at := range f.cells.cellPositions(seed) {
 		reach = max(reach, at.X, -at.X, at.Y, -at.Y)
 	}
-	if reach += f.ues.distance; reach > maxDistance {
+	reach += f.ues.distance
+	if reach > maxDistance {
 		r.fail(root.At("cells"), fmt.Sprintf("the cells reach %s, above the limit of %dm", reach, maxDistance),
 			"lower cells.count or cells.spacing")
 	}

@@ -35,7 +35,8 @@ func (a *Axis) numberByLabels() {
 		if numbers[i], err = strconv.ParseFloat(parts[1], 64); err != nil {
 			return
 		}
-		if units[i] = parts[2]; common == "" {
+		units[i] = parts[2]
+		if common == "" {
 			common = units[i]
 		}
 	}

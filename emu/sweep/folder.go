@@ -112,7 +112,8 @@ func (t *Trial) read(folder string) error {
 	} else if err != nil {
 		return err
 	}
-	switch t.Summary = &summary; {
+	t.Summary = &summary
+	switch {
 	case summary.Partial:
 		t.Status, t.Reason = Partial, "it was interrupted"
 	case !summary.Fidelity.Valid:

@@ -171,7 +171,8 @@ func (s *session) await(ctx context.Context, name string, due []job, over func(T
 		if due, err = s.collect(due, over); err != nil {
 			return nil, err
 		}
-		switch failures++; {
+		failures++
+		switch {
 		case queueErr == nil && !waiting:
 			return due, os.Remove(filepath.Join(s.folder, submittedFile))
 		case queueErr == nil:

@@ -144,7 +144,8 @@ func (a *audience) describe(summary *result.Summary) {
 		warp.Missed += v.missedWarps
 	}
 	summary.Player = workload.Players(reports)
-	if warp.Latency, warp.Done = warps.Distribution(), warps.Count(); warp.Done+warp.Missed > 0 {
+	warp.Latency, warp.Done = warps.Distribution(), warps.Count()
+	if warp.Done+warp.Missed > 0 {
 		summary.Warp = &warp
 	}
 }

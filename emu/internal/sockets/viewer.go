@@ -202,7 +202,8 @@ func (v *viewer) warp(ctx context.Context) {
 			}
 			continue
 		}
-		if v.warps.Add(job.Done - v.start - due); sampled {
+		v.warps.Add(job.Done - v.start - due)
+		if sampled {
 			v.samples.displayed(shownFrame{ue: v.name, at: due, item: *v.segment.Load(), pose: pose, picture: v.headset.Shown()})
 		}
 		for ; due+period < job.Done-v.start; due += period {
