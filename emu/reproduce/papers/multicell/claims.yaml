@@ -2,7 +2,7 @@ version: 1
 title: Rendering-aware tile caching
 note: >
   Latency is mean MTP on both engines. Scarce rendering is a fifth of the study's processor. The study can be read as
-  batching every request or only misses, so both are judged. Measured: 4 cells and small viewports, for 4 s at dilation 2.
+  batching every request or only misses, so both are judged. Measured: 4 cells and small viewports, for 4 s.
 sweeps:
   - {name: tiling, quick: [duration=3s]}
   - {name: cache, quick: [duration=3s]}
