@@ -8,7 +8,7 @@ import (
 	"github.com/vremu/vremu/linkmodel/unit"
 )
 
-// setUpRate is the least rate before Begin, so that a UE in outage can still open its connections.
+// setUpRate is the least rate before Shape, so that a UE in outage can still open its connections.
 const setUpRate = 10 * unit.MbitPerSecond
 
 // Air configures the links of a [RAN].
@@ -29,10 +29,11 @@ type RAN struct {
 	cells   []*station
 	links   [][]*Links // by UE
 
-	begun     bool
-	epoch     time.Duration
-	armed     time.Duration
-	observers []func(Event)
+	// Shape ends the set-up rate, and Begin also starts the model. epoch is when the later of them came.
+	shaped, begun bool
+	epoch         time.Duration
+	armed         time.Duration
+	observers     []func(Event)
 }
 
 type station struct {
@@ -66,12 +67,18 @@ func New(network *linkmodel.Network, model *Model, air Air) *RAN {
 	return r
 }
 
-// Begin starts the model's time. Until then UEs stand still, and every bearer carries at least 10 Mbit/s.
-func (r *RAN) Begin(now time.Duration) {
-	r.begun, r.epoch = true, now
+// Shape gives every bearer its own rate, or its trace from the start. Until then each carries at least 10 Mbit/s.
+func (r *RAN) Shape(now time.Duration) {
+	r.shaped, r.epoch = true, now
 	for ue := range r.links {
 		r.apply(now, ue)
 	}
+}
+
+// Begin shapes the bearers anew, and starts the model's time. Until then UEs stand still.
+func (r *RAN) Begin(now time.Duration) {
+	r.begun = true
+	r.Shape(now)
 	for _, cell := range r.cells {
 		cell.sampled = now
 		for _, l := range cell.links {
@@ -190,7 +197,7 @@ func (r *RAN) apply(now time.Duration, ue int) {
 
 func (r *RAN) capacity(ue int, d Direction) linkmodel.Capacity {
 	switch {
-	case !r.begun:
+	case !r.shaped:
 		return linkmodel.Constant(max(d.Achievable, setUpRate))
 	case r.model.Interrupted(ue):
 		return linkmodel.Constant(0)

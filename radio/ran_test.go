@@ -154,6 +154,16 @@ func TestATraceStartsWithTheRunAndItsGapsAreOutages(t *testing.T) {
 	within(t, "the outage", model.OutageTime(4*time.Second, 0), 2*time.Second, 2*macro.Step)
 }
 
+func TestASlowBearerHasItsOwnRateOnceItIsShaped(t *testing.T) {
+	const slow = 3 * unit.MbitPerSecond
+	network := linkmodel.NewNetwork(1)
+	ran := New(network, NewModel(macro, 1, sites(0), []UE{fixed(linkmodel.Constant(slow))}), Air{Scheduler: schedulers[0]})
+	down := ran.Links(0)[0].Down
+	near(t, "during set-up", saturate(network, 0, time.Second, down)[0], setUpRate)
+	ran.Shape(time.Second)
+	near(t, "before the start", saturate(network, time.Second, time.Second, down)[0], slow)
+}
+
 func TestThroughputLeavesIdleTimeOut(t *testing.T) {
 	network, ran := begin(macro, Air{}, sites(0), fixed(linkmodel.Constant(8e6)))
 	for range 10 {

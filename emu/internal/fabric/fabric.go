@@ -25,12 +25,19 @@ type Fabric struct {
 	began   time.Duration
 }
 
-// New makes the links. Until Begin wires only delay, so that set-up cannot fail by chance or use up loss draws.
+// New makes the links. Until Shape or Begin wires only delay, so that set-up cannot fail by chance or use up loss draws.
 func New(s *scenario.Scenario, graph *topology.Topology, network *linkmodel.Network) *Fabric {
 	f := &Fabric{Topology: graph, network: network}
 	f.buildWires(s)
 	f.buildRadio(s)
 	return f
+}
+
+// Shape gives every link the behaviour that it has at the start of the scenario, for a lead-in. Traces start now, and
+// again at Begin.
+func (f *Fabric) Shape(now time.Duration) {
+	f.shapeWires(now)
+	f.RAN.Shape(now)
 }
 
 // Begin starts the scenario's time: links take on their full behaviour, and their counters start.

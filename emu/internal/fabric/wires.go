@@ -73,15 +73,14 @@ func (f *Fabric) buildWires(s *scenario.Scenario) {
 	}
 }
 
-// ShapeWires gives every wire the behaviour that it has at the start of the scenario. Traces start now.
-func (f *Fabric) ShapeWires(now time.Duration) {
+func (f *Fabric) shapeWires(now time.Duration) {
 	for i, wire := range f.Wires {
 		f.wires[i].Configure(now, WireConfig(wire.Direction, now))
 	}
 }
 
 func (f *Fabric) beginWires(now time.Duration) {
-	f.ShapeWires(now)
+	f.shapeWires(now)
 	for _, change := range WireChanges(f.wanted, now) {
 		f.network.At(change.At, func(now time.Duration) { f.wires[change.Wire].Configure(now, change.Config) })
 	}

@@ -42,11 +42,12 @@ func leadIn(ctx context.Context, bed *testbed.Testbed, progress func(done float6
 	var start time.Duration
 	bed.Clock.Do(func(now time.Duration, _ *linkmodel.Network) {
 		start = now
-		bed.Fabric.ShapeWires(now)
+		bed.Fabric.Shape(now)
 	})
 	bed.Cluster.Begin(start - pass.Offset)
 	var reporting sync.WaitGroup
 	reporting.Go(func() { reportProgress(going, bed.Clock, span{start, start + pass.Scenario.Duration}, progress) })
+	reporting.Go(func() { bed.RunRadio(going, start) })
 	crowd.issue(going, going, start)
 	crowd.requests.Wait()
 	stop()
