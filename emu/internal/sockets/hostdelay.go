@@ -104,15 +104,19 @@ func (t *delayTally) describe(f *result.Fidelity) {
 	}
 	near := func(a, b result.Milliseconds) bool { return a-b <= max(standingTime, standingTimeShare*a) }
 	steady := f.SpeedDrift == nil || !f.SpeedDrift.After.FarFrom(f.SpeedDrift.Before)
-	// A request that was lost has no estimate, and the host may be why it was lost.
+	// A request that was lost has no estimate, and the host may be why it was lost. The slowest are lost first.
 	few := func(requests int) bool { return float64(requests) <= standingShare*float64(t.mtp.Count()+t.lost) }
+	median := few(t.lost) && near(measured.P50, undelayed.P50)
 	for _, figure := range []struct {
 		field  string
 		stands bool
 	}{
-		{"mtp_ms.mean", near(measured.Mean, undelayed.Mean)}, {"mtp_ms.p50", near(measured.P50, undelayed.P50)},
-		{"mtp_ms.p95", near(measured.P95, undelayed.P95)}, {"mtp_ms.p99", near(measured.P99, undelayed.P99)},
-		{"within_budget", few(t.pushedOut + t.lost)}, {"hit_ratio", few(t.lost) && near(measured.P50, undelayed.P50)},
+		{"mtp_ms.mean", t.lost == 0 && near(measured.Mean, undelayed.Mean)},
+		{"mtp_ms.p50", median},
+		{"mtp_ms.p95", few(t.lost) && near(measured.P95, undelayed.P95)},
+		{"mtp_ms.p99", t.lost == 0 && near(measured.P99, undelayed.P99)},
+		{"within_budget", few(t.pushedOut + t.lost)},
+		{"hit_ratio", median},
 	} {
 		if figure.stands && (steady || figure.field == "hit_ratio") {
 			f.Standing = append(f.Standing, figure.field)

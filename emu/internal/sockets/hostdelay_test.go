@@ -56,7 +56,8 @@ func TestWhichFiguresStand(t *testing.T) {
 		"2% delayed":   {delayed: 4, want: []string{"mtp_ms.mean", "mtp_ms.p50", "mtp_ms.p95", "hit_ratio"}},
 		"10% delayed":  {delayed: 20, want: []string{"mtp_ms.p50", "hit_ratio"}},
 		"60% delayed":  {delayed: 120},
-		"2% failed":    {failed: 4, want: []string{"mtp_ms.mean", "mtp_ms.p50", "mtp_ms.p95", "mtp_ms.p99"}},
+		"1% failed":    {failed: 2, want: []string{"mtp_ms.p50", "mtp_ms.p95", "within_budget", "hit_ratio"}},
+		"2% failed":    {failed: 4},
 		"a drift":      {drift: &result.SpeedDrift{Before: 1, After: 0.5}, want: []string{"hit_ratio"}},
 		"kernel drops": {drops: 1},
 	} {
