@@ -5,13 +5,15 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
+	"strings"
 )
 
-// Warnings returns the reasons for care with the counted runs: hosts of unlike speed, and the runs' own warnings.
-// Those that differ only in their numbers are given once, as the first run that has one words it.
+// Warnings returns the reasons for care with the counted runs: hosts of unlike speed, unlike builds or
+// profiles, and the runs' own warnings. Those that differ only in their numbers are given once, in the first run's words.
 func (r *Results) Warnings() (warnings []string) {
 	var timed []Trial
-	var shapes []string
+	var shapes, versions, profiles []string
 	runs := map[string][]Trial{}
 	words := map[string]string{}
 	for _, trial := range r.Trials {
@@ -21,8 +23,13 @@ func (r *Results) Warnings() (warnings []string) {
 		if trial.Summary.Fidelity.SpeedDrift != nil && trial.Summary.Host.Speed != nil {
 			timed = append(timed, trial)
 		}
+		versions, profiles = append(versions, trial.Summary.Version), append(profiles, trial.Summary.Profile)
+		seen := map[string]int{}
 		for _, warning := range trial.Summary.Warnings {
+			// Two of one run's warnings are never the same one.
 			shape := numbers.ReplaceAllString(warning, "")
+			seen[shape]++
+			shape += strconv.Itoa(seen[shape])
 			if runs[shape] == nil {
 				shapes, words[shape] = append(shapes, shape), warning
 			}
@@ -32,6 +39,8 @@ func (r *Results) Warnings() (warnings []string) {
 	if warning := unlikeSpeeds(timed); warning != "" {
 		warnings = append(warnings, warning)
 	}
+	warnings = append(warnings, mixture("versions of vremu", versions)...)
+	warnings = append(warnings, mixture("calibration profiles", profiles)...)
 	for _, shape := range shapes {
 		which := fmt.Sprintf("run %d", runs[shape][0].Number)
 		if others := len(runs[shape]) - 1; others > 0 {
@@ -42,7 +51,7 @@ func (r *Results) Warnings() (warnings []string) {
 	return warnings
 }
 
-var numbers = regexp.MustCompile(`[0-9]+`)
+var numbers = regexp.MustCompile(`\b[0-9]+\b`)
 
 func unlikeSpeeds(timed []Trial) string {
 	if len(timed) == 0 {
@@ -56,4 +65,14 @@ func unlikeSpeeds(timed []Trial) string {
 	}
 	return fmt.Sprintf("the host's speed was %.2f in run %d and %.2f in run %d, so their jobs were not timed alike; "+
 		"make the sweep again on a steady host, or use compute.mode: calibrated", low, slowest.Number, high, fastest.Number)
+}
+
+// mixture warns if the runs that name something do not all name the same.
+func mixture(what string, names []string) []string {
+	names = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(names))), func(name string) bool { return name == "" })
+	if len(names) < 2 {
+		return nil
+	}
+	return []string{fmt.Sprintf("the runs were made with %d %s (%s), whose figures may differ; if that was not meant, make the sweep again in a new folder",
+		len(names), what, strings.Join(names, "; "))}
 }

@@ -3,6 +3,7 @@ package sweep
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -23,6 +24,15 @@ func TestASweepWarnsOfUnlikeSpeedsAndPassesOnItsRunsWarnings(t *testing.T) {
 	uneven := Results{Trials: []Trial{trial(1, Counted, 1), trial(2, Counted, 0.7, "slow at 0.7"), trial(3, Counted, 0.6, "slow at 0.6")}}
 	if w := uneven.Warnings(); len(w) != 2 || !strings.Contains(w[0], "0.60 in run 3 and 1.00 in run 1") || w[1] != "run 2 and 1 more: slow at 0.7" {
 		t.Errorf("an uneven sweep warns %q", w)
+	}
+	twice := Results{Trials: []Trial{trial(1, Counted, 1, "traces/1: a gap", "traces/2: a gap")}}
+	if w := twice.Warnings(); !slices.Equal(w, []string{"run 1: traces/1: a gap", "run 1: traces/2: a gap"}) {
+		t.Errorf("a run with two like warnings gives %q", w)
+	}
+	steady.Trials[0].Summary.Version, steady.Trials[1].Summary.Version = "v1", "v2"
+	steady.Trials[0].Summary.Profile, steady.Trials[1].Summary.Profile = "old", "new"
+	if w := steady.Warnings(); len(w) != 2 || !strings.Contains(w[0], "(v1; v2)") || !strings.Contains(w[1], "(new; old)") {
+		t.Errorf("a sweep that another build resumed warns %q", w)
 	}
 }
 
