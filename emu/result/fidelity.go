@@ -138,7 +138,7 @@ func (f *Fidelity) outsideCause() string {
 		heavyRun unit.Fraction = 0.6
 	)
 	switch others := f.HostCPU - f.ProcessCPU - f.Steal; {
-	case f.Throttled > 0:
+	case f.Throttled > MaxLateness:
 		return fmt.Sprintf("raise or remove the cgroup's CPU quota of %.3g cores, which paused the run's threads for %.0f ms", f.CPUQuota, f.Throttled)
 	case f.FreeMemory < minFreeMemory:
 		return f.memoryAdvice()

@@ -96,7 +96,7 @@ func TestTheAdviceNamesTheCause(t *testing.T) {
 	for want, cause := range map[string]func(*Fidelity){
 		"lower request rate":             func(*Fidelity) {},
 		"(steal)":                        func(f *Fidelity) { f.Steal = 0.01 },
-		"hypervisor took 40.0%":          func(f *Fidelity) { f.Steal, f.HostCPU = 0.4, 0.6 },
+		"hypervisor took 40.0%":          func(f *Fidelity) { f.Steal, f.HostCPU, f.CPUQuota, f.Throttled = 0.4, 0.6, 4, 1 },
 		"fewer UEs":                      func(f *Fidelity) { f.Steal, f.HostCPU, f.ProcessCPU = 0.01, 0.8, 0.75 },
 		"CPU quota of 0.5 cores":         func(f *Fidelity) { f.CPUQuota, f.Throttled = 0.5, 80 },
 		"smaller frames":                 func(f *Fidelity) { f.CPUQuota = 0.5 },

@@ -22,6 +22,12 @@ import (
 
 const memoryPeriod = 500 * time.Millisecond
 
+// allowedCores is read once, before any run has changed the cores of the process's threads.
+var allowedCores = sync.OnceValues(func() (allowed unix.CPUSet, err error) {
+	err = unix.SchedGetaffinity(0, &allowed)
+	return allowed, err
+})
+
 // Describe names the host. What cannot be read is left empty.
 func Describe() result.Host {
 	description := result.Host{Cores: runtime.NumCPU(), Go: runtime.Version()}
@@ -37,7 +43,6 @@ func Describe() result.Host {
 type Watch struct {
 	self     *process.Process
 	groups   cgroups
-	allowed  unix.CPUSet // at the start, since a run changes its threads' cores
 	start    cpuTimes
 	stop     chan struct{}
 	sampling sync.WaitGroup
@@ -61,9 +66,6 @@ func Start() (*Watch, error) {
 		return nil, fmt.Errorf("the audit cannot read this process: %w", err)
 	}
 	w := &Watch{self: self, groups: ownCgroups(), stop: make(chan struct{})}
-	if err := unix.SchedGetaffinity(0, &w.allowed); err != nil {
-		return nil, fmt.Errorf("the audit cannot read this process's cores: %w", err)
-	}
 	w.sampleMemory()
 	if w.start, err = w.readCPU(); err != nil || w.err != nil {
 		return nil, fmt.Errorf("the audit cannot read the host: %w", errors.Join(err, w.err))
@@ -106,16 +108,17 @@ func (w *Watch) Stop(fidelity *result.Fidelity) error {
 }
 
 func (w *Watch) readCPU() (cpuTimes, error) {
+	allowed, allowedErr := allowedCores()
 	cores, coresErr := cpu.Times(true)
 	own, ownErr := w.self.Times()
-	if err := errors.Join(coresErr, ownErr); err != nil {
+	if err := errors.Join(allowedErr, coresErr, ownErr); err != nil {
 		return cpuTimes{}, err
 	}
 	times := cpuTimes{at: time.Now(), process: own.User + own.System}
 	times.quota, times.throttled = w.groups.cpuQuota()
 	for _, core := range cores {
 		var index int
-		if _, err := fmt.Sscanf(core.CPU, "cpu%d", &index); err == nil && w.allowed.IsSet(index) {
+		if _, err := fmt.Sscanf(core.CPU, "cpu%d", &index); err == nil && allowed.IsSet(index) {
 			times.idle += core.Idle + core.Iowait
 			times.steal += core.Steal
 		}

@@ -54,8 +54,8 @@ func TimeFixedJob(length time.Duration) (time.Duration, error) {
 	defer workspace.Close()
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	var allowed unix.CPUSet
-	if unix.SchedGetaffinity(0, &allowed) != nil {
+	allowed, err := allowedCores()
+	if err != nil {
 		return job.time(workspace, length)
 	}
 	defer func() { _ = unix.SchedSetaffinity(0, &allowed) }()
