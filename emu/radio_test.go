@@ -77,7 +77,8 @@ func TestAUEInOutageFailsItsRequestsAndIsReported(t *testing.T) {
 	var issued int
 	for _, record := range r.records {
 		if record.UE == "ue1" {
-			if issued++; record.Status != result.Failed {
+			issued++
+			if record.Status != result.Failed {
 				t.Errorf("%+v did not fail", record)
 			}
 		}

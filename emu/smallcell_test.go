@@ -55,7 +55,8 @@ func TestAGoPIsAllBaseTilesAndAWindowOfEnhancements(t *testing.T) {
 		for _, i := range items {
 			top, left, bottom, right = min(top, i.Row), min(left, i.Column), max(bottom, i.Row), max(right, i.Column)
 		}
-		if corners[[2]int{top, left}] = true; len(bases[key]) != 12 || len(items) != 4 || bottom-top != 1 || right-left != 1 {
+		corners[[2]int{top, left}] = true
+		if len(bases[key]) != 12 || len(items) != 4 || bottom-top != 1 || right-left != 1 {
 			t.Errorf("%v has %d bases and the enhancements %v", key, len(bases[key]), items)
 		}
 	}
@@ -103,7 +104,8 @@ func TestSocketsDeliverThePlanAtEachVideosSizes(t *testing.T) {
 	r := measure(t, s)
 	outcomes := map[result.Outcome]int{}
 	for _, record := range r.records {
-		if outcomes[record.Outcome]++; record.Status == result.Completed && record.Bytes != s.Content.SizeOf(record.Item) {
+		outcomes[record.Outcome]++
+		if record.Status == result.Completed && record.Bytes != s.Content.SizeOf(record.Item) {
 			t.Errorf("%+v has the wrong size", record)
 		}
 	}

@@ -48,7 +48,8 @@ func TestTrafficFollowsAHandoverThatTheRNIReports(t *testing.T) {
 	response, err := l.Client("app").Post(l.Status().RNI+"/subscriptions", "application/json", strings.NewReader(
 		`{"subscriptionType": "CellChangeSubscription", "callbackReference": "http://app:9000/", "filterCriteriaAssocHo": {}}`))
 	must(t, err)
-	if response.Body.Close(); response.StatusCode != http.StatusCreated {
+	response.Body.Close()
+	if response.StatusCode != http.StatusCreated {
 		t.Fatal(response.Status)
 	}
 	listener := l.Listen("app", ":7")

@@ -65,7 +65,8 @@ func savedRun(t *testing.T, records []result.Record, change func(*result.Summary
 		Events:    []result.Event{{At: 5000, Text: hostile}},
 		Handovers: []result.Handover{{At: 2000, UE: hostile}},
 	}
-	if tally.Fill(summary); change != nil {
+	tally.Fill(summary)
+	if change != nil {
 		change(summary)
 	}
 	must(t, folder.AddFrame("0001000ms-"+hostile, image.NewGray(image.Rect(0, 0, 16, 16))))
@@ -198,7 +199,8 @@ func TestLongRunIsBinnedAndAgreesWithItsSummary(t *testing.T) {
 	}
 	within := 0
 	for i, w := range d.windows {
-		if within += w.within; math.Abs(float64(w.issued-200)) > 1 {
+		within += w.within
+		if math.Abs(float64(w.issued-200)) > 1 {
 			t.Errorf("window %d has %d requests", i, w.issued)
 		}
 	}

@@ -129,7 +129,8 @@ func moments(events []Event, applies func(Event) bool) iter.Seq[moment] {
 	var edges []edge
 	for i, e := range events {
 		if applies(e) {
-			if edges = append(edges, edge{e.At, i, false}); e.For > 0 {
+			edges = append(edges, edge{e.At, i, false})
+			if e.For > 0 {
 				edges = append(edges, edge{e.At + e.For, i, true})
 			}
 		}

@@ -156,7 +156,8 @@ func startDaemon(t *testing.T, home, name string, command *exec.Cmd) {
 	t.Cleanup(func() {
 		_ = command.Process.Signal(syscall.SIGTERM)
 		defer time.AfterFunc(10*time.Second, func() { _ = command.Process.Kill() }).Stop()
-		if _ = command.Wait(); t.Failed() {
+		_ = command.Wait()
+		if t.Failed() {
 			t.Logf("%s:\n%s", name, read(log.Name()))
 		}
 	})

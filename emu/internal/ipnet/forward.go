@@ -71,7 +71,8 @@ func (n *Node) pathTo(to *Node) []*linkmodel.Route {
 	var path []*linkmodel.Route
 	for i, id := range stops {
 		stop := n.network.Nodes[id]
-		if path = append(path, &linkmodel.Route{Links: slices.Clip(links[:i+1]), Receive: stop.receive}); stop.KernelForwarding {
+		path = append(path, &linkmodel.Route{Links: slices.Clip(links[:i+1]), Receive: stop.receive})
+		if stop.KernelForwarding {
 			break
 		}
 	}

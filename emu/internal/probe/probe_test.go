@@ -31,7 +31,8 @@ func TestUnderSynthesisTheErrorHoldsOrTheRunIsInvalid(t *testing.T) {
 
 	own := link.Clock.TakeLateness()
 	audit := result.Fidelity{LatenessP99: result.InMilliseconds(own.P99), FreeMemory: 1 << 40}
-	if audit.Judge(); own.Count != probes || own.P50 <= 0 || audit.Valid && seen.P50 > 2*ms {
+	audit.Judge()
+	if own.Count != probes || own.P50 <= 0 || audit.Valid && seen.P50 > 2*ms {
 		t.Errorf("the reader saw %+v, the clock %+v, and the audit says %+v", seen, own, audit)
 	}
 }

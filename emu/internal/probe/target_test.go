@@ -151,7 +151,8 @@ func receivedRate(b *testing.B, p Path, setting unit.Rate) unit.Rate {
 		if _, _, err := p.To.ReadFrom(buffer); err != nil {
 			break
 		}
-		if last = time.Now(); received == 0 {
+		last = time.Now()
+		if received == 0 {
 			first = last
 		}
 	}
@@ -216,7 +217,8 @@ func allocations(b *testing.B, p Path, reader batchReader) float64 {
 			}
 			for received := 0; received < train; {
 				n, err := reader.ReadBatch(messages, 0)
-				if received += n; err != nil {
+				received += n
+				if err != nil {
 					b.Fatal(err)
 				}
 			}

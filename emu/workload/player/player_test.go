@@ -116,9 +116,13 @@ func TestTimeIsWaitingStallingOrPlaying(t *testing.T) {
 		var now time.Duration
 		for range 30 {
 			at, level := p.Next(now)
-			if now = at + time.Duration(source.IntN(4000))*ms; source.IntN(10) == 0 {
+			now = at + time.Duration(source.IntN(4000))*ms
+			if source.IntN(10) == 0 {
 				p.Failed(now)
-			} else if p.Received(now, level, 500_000, 0); p.buffered > buffer {
+				continue
+			}
+			p.Received(now, level, 500_000, 0)
+			if p.buffered > buffer {
 				t.Fatalf("holds %v of %v", p.buffered, buffer)
 			}
 		}
