@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"sync/atomic"
 
+	"github.com/vremu/vremu/emu/internal/experiment"
 	"github.com/vremu/vremu/emu/internal/model"
-	"github.com/vremu/vremu/emu/internal/prepared"
 	"github.com/vremu/vremu/emu/internal/sockets"
 	"github.com/vremu/vremu/emu/internal/testbed"
 	"github.com/vremu/vremu/emu/result"
@@ -23,7 +23,7 @@ func runEngine(ctx context.Context, s *scenario.Scenario, o *options, folder *re
 		return func(done float64) { o.report(Progress{Phase: phase, Done: done, Requests: int(ended.Load())}) }
 	}
 	solving := false
-	run, err := prepared.New(ctx, s, prepared.Progress{Encoding: phase(Encoding), Solving: func(done float64) {
+	run, err := experiment.New(ctx, s, experiment.Progress{Encoding: phase(Encoding), Solving: func(done float64) {
 		solving = true
 		phase(Solving)(done)
 	}})

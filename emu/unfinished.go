@@ -6,8 +6,8 @@ import (
 	"errors"
 	"path/filepath"
 
-	"github.com/vremu/vremu/emu/internal/account"
-	"github.com/vremu/vremu/emu/internal/prepared"
+	"github.com/vremu/vremu/emu/internal/experiment"
+	"github.com/vremu/vremu/emu/internal/recorder"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/linkmodel/wholefile"
 	"github.com/vremu/vremu/nodes"
@@ -18,7 +18,7 @@ const placementFile = "placement.csv"
 
 // keepPlacement makes the result of a run that was interrupted while its scheme was solving: no requests, the
 // scheme's figures, and in the folder, if there is one, what each node was to hold.
-func keepPlacement(run *prepared.Run, folder string, summary *result.Summary) error {
+func keepPlacement(run *experiment.Run, folder string, summary *result.Summary) error {
 	s := run.Scenario
 	summary.Engine, summary.Partial = string(s.Engine), true
 	summary.Basis = []string{"interrupted: no request was issued, and the placement is the best found so far"}
@@ -30,7 +30,7 @@ func keepPlacement(run *prepared.Run, folder string, summary *result.Summary) er
 			continue
 		}
 		node, contents := run.Graph.Network.Nodes[id], deciding.Contents()
-		summary.Nodes = append(summary.Nodes, account.Node(node, contents, compute.Usage{}, nodes.Served{}, 0))
+		summary.Nodes = append(summary.Nodes, recorder.Node(node, contents, compute.Usage{}, nodes.Served{}, 0))
 		for _, item := range contents.Items {
 			rows = append(rows, []string{node.Name, item.Path()})
 		}

@@ -13,7 +13,7 @@ import (
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
-	"github.com/vremu/vremu/emu/internal/space"
+	"github.com/vremu/vremu/emu/internal/namespace"
 	"github.com/vremu/vremu/linkmodel/testenv"
 	"github.com/vremu/vremu/linkmodel/unit"
 )
@@ -35,18 +35,18 @@ func (p path) output(b *testing.B, node, program string, args ...string) []byte 
 
 // ends is two namespaces that are no lab's, with an interface called wire in each.
 type ends struct {
-	spaces map[string]*space.Space
-	group  *space.Group
+	spaces map[string]*namespace.Space
+	group  *namespace.Group
 }
 
 func newEnds(b *testing.B) ends {
 	needNamespaces(b)
-	group, err := space.NewGroup("10.1.0.1 a\n10.1.0.2 b\n")
+	group, err := namespace.NewGroup("10.1.0.1 a\n10.1.0.2 b\n")
 	must(b, err)
 	b.Cleanup(group.Close)
-	e := ends{map[string]*space.Space{}, group}
+	e := ends{map[string]*namespace.Space{}, group}
 	for _, name := range []string{"a", "b"} {
-		e.spaces[name], err = space.New(name, func() error { return nil })
+		e.spaces[name], err = namespace.New(name, func() error { return nil })
 		must(b, err)
 		b.Cleanup(e.spaces[name].Close)
 	}
@@ -85,7 +85,7 @@ func ns3Path(b *testing.B, delay string) path {
 	peer.Stderr = os.Stderr
 	for _, name := range []string{"a", "b"} {
 		must(b, e.spaces[name].Do(func() error {
-			fd, err := unix.Open(space.TUNPath, unix.O_RDWR|unix.O_CLOEXEC, 0)
+			fd, err := unix.Open(namespace.TUNPath, unix.O_RDWR|unix.O_CLOEXEC, 0)
 			if err != nil {
 				return err
 			}

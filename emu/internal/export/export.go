@@ -13,7 +13,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/vremu/vremu/emu/internal/prepared"
+	"github.com/vremu/vremu/emu/internal/experiment"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/emu/workload"
@@ -39,7 +39,7 @@ func Requested(ctx context.Context, folder, cell string) ([]replay.Request, func
 	if cell != "" && !slices.ContainsFunc(s.Nodes, func(n scenario.Node) bool { return n.Name == cell && n.Role == scheme.Cell }) {
 		return nil, nil, &textfile.Error{File: folder, Cause: fmt.Sprintf("the run has no cell named %.70q", cell)}
 	}
-	run, err := prepared.New(ctx, s, prepared.Progress{Encoding: func(float64) {}, Solving: func(float64) {}})
+	run, err := experiment.New(ctx, s, experiment.Progress{Encoding: func(float64) {}, Solving: func(float64) {}})
 	if err != nil {
 		return nil, nil, err
 	}

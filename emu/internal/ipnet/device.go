@@ -13,7 +13,7 @@ import (
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
-	"github.com/vremu/vremu/emu/internal/space"
+	"github.com/vremu/vremu/emu/internal/namespace"
 	"github.com/vremu/vremu/linkmodel"
 )
 
@@ -38,9 +38,9 @@ type device struct {
 
 // openDevice gives the calling thread's namespace loopback, and one interface that leads to the lab's addresses.
 func openDevice(address netip.Addr) (_ *device, err error) {
-	fd, err := unix.Open(space.TUNPath, unix.O_RDWR|unix.O_CLOEXEC|unix.O_NONBLOCK, 0)
+	fd, err := unix.Open(namespace.TUNPath, unix.O_RDWR|unix.O_CLOEXEC|unix.O_NONBLOCK, 0)
 	if err != nil {
-		return nil, &os.PathError{Op: "open", Path: space.TUNPath, Err: err}
+		return nil, &os.PathError{Op: "open", Path: namespace.TUNPath, Err: err}
 	}
 	request, _ := unix.NewIfreq(deviceName) // fails only for a long name
 	request.SetUint16(unix.IFF_TUN | unix.IFF_NO_PI | unix.IFF_VNET_HDR)

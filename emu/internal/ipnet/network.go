@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/vremu/vremu/emu/internal/fabric"
-	"github.com/vremu/vremu/emu/internal/space"
+	"github.com/vremu/vremu/emu/internal/namespace"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel"
 	"github.com/vremu/vremu/nodes/scheme"
@@ -42,7 +42,7 @@ type Network struct {
 
 	clock     *linkmodel.Clock
 	fabric    *fabric.Fabric
-	group     *space.Group
+	group     *namespace.Group
 	byName    map[string]*Node
 	byAddress map[netip.Addr]*Node
 	// reroutes counts handovers. Each makes the nodes look their paths up anew.
@@ -57,14 +57,14 @@ type Node struct {
 	Address netip.Addr
 
 	network *Network
-	space   *space.Space
+	space   *namespace.Space
 	device  *device
 	forwarder
 }
 
 // New makes the namespaces and starts to carry packets. The caller must close it, before the clock.
 func New(s *scenario.Scenario, links *fabric.Fabric, clock *linkmodel.Clock) (_ *Network, err error) {
-	if err := space.Check(); err != nil {
+	if err := namespace.Check(); err != nil {
 		return nil, err
 	}
 	n := &Network{clock: clock, fabric: links, byName: map[string]*Node{}, byAddress: map[netip.Addr]*Node{}}
@@ -77,13 +77,13 @@ func New(s *scenario.Scenario, links *fabric.Fabric, clock *linkmodel.Clock) (_ 
 	hosts.WriteString("127.0.0.1 localhost\n::1 localhost\n")
 	for id, address := range Addresses(s.Nodes) {
 		node := &Node{Node: s.Nodes[id], ID: scheme.NodeID(id), Address: address, network: n}
-		if node.space, err = space.New(node.Name, node.setUp); err != nil {
+		if node.space, err = namespace.New(node.Name, node.setUp); err != nil {
 			return nil, fmt.Errorf("node %s: %w", node.Name, err)
 		}
 		n.Nodes, n.byName[node.Name], n.byAddress[address] = append(n.Nodes, node), node, node
 		fmt.Fprintln(&hosts, address, node.Name)
 	}
-	if n.group, err = space.NewGroup(hosts.String()); err != nil {
+	if n.group, err = namespace.NewGroup(hosts.String()); err != nil {
 		return nil, err
 	}
 	clock.Do(func(time.Duration, *linkmodel.Network) { links.OnReroute(func(scheme.NodeID) { n.reroutes.Add(1) }) })
@@ -125,7 +125,7 @@ func (n *Network) Named(name string) *Node { return n.byName[name] }
 func (n *Network) At(address netip.Addr) *Node { return n.byAddress[address.Unmap()] }
 
 // Door returns the way to start a process in the node.
-func (n *Node) Door() space.Door { return n.network.group.Door(n.space) }
+func (n *Node) Door() namespace.Door { return n.network.group.Door(n.space) }
 
 // Drops returns the packets that the host, not a link, has lost at the node's device. A batch may count as one.
 func (n *Node) Drops() (drops int64, err error) {

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/vremu/vremu/emu/internal/account"
 	"github.com/vremu/vremu/emu/internal/fabric"
+	"github.com/vremu/vremu/emu/internal/recorder"
 	"github.com/vremu/vremu/linkmodel"
 	"github.com/vremu/vremu/linkmodel/random"
 	"github.com/vremu/vremu/linkmodel/unit"
@@ -24,7 +24,7 @@ func (e *Engine) build() {
 		e.nodes = append(e.nodes, &node{
 			Node: described, id: id, self: [1]scheme.NodeID{id}, engine: e, station: e.run.Stations[i],
 			steps: map[station.Key]*stream{}, trips: map[station.Key]*request{}, queueLimit: s.Nodes[i].ComputeQueue,
-			display: account.NewDisplay(s, described.Name), radioChanged: true,
+			display: recorder.NewDisplay(s, described.Name), radioChanged: true,
 		})
 	}
 	e.core, e.background = e.nodes[graph.Network.Core], make(station.BackgroundSteps, len(e.nodes))

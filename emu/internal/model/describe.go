@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/vremu/vremu/emu/internal/account"
+	"github.com/vremu/vremu/emu/internal/recorder"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/emu/workload"
@@ -55,7 +55,7 @@ func (e *Engine) describe(issuedFor time.Duration, summary *result.Summary) {
 				contents = n.station.Contents()
 			}
 			served := nodes.Served{Reads: n.reads, Background: e.background[n.id].Given, DroppedBackground: e.background[n.id].Dropped}
-			summary.Nodes = append(summary.Nodes, account.Node(n.Node, contents, n.usage, served, e.now))
+			summary.Nodes = append(summary.Nodes, recorder.Node(n.Node, contents, n.usage, served, e.now))
 		}
 	}
 }

@@ -8,9 +8,9 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/vremu/vremu/emu/internal/account"
+	"github.com/vremu/vremu/emu/internal/experiment"
 	"github.com/vremu/vremu/emu/internal/fabric"
-	"github.com/vremu/vremu/emu/internal/prepared"
+	"github.com/vremu/vremu/emu/internal/recorder"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/emu/workload"
@@ -25,7 +25,7 @@ import (
 type Engine struct {
 	scheduler
 	faultState
-	run      *prepared.Run
+	run      *experiment.Run
 	scenario *scenario.Scenario
 	viewers  *workload.Workload
 	// offset turns the engine's time into the scheme's.
@@ -62,7 +62,7 @@ type Hooks struct {
 }
 
 // Warm fills the run's stations by its warm-up, if it has one.
-func Warm(ctx context.Context, run *prepared.Run, progress func(done float64)) error {
+func Warm(ctx context.Context, run *experiment.Run, progress func(done float64)) error {
 	if run.Warmup == nil {
 		return nil
 	}
@@ -71,7 +71,7 @@ func Warm(ctx context.Context, run *prepared.Run, progress func(done float64)) e
 
 // Run models the scenario after its lead-in, and writes everything but the request figures into the summary. If ctx
 // ends it issues no more requests, and marks the summary partial.
-func Run(ctx context.Context, run *prepared.Run, hooks Hooks, summary *result.Summary) error {
+func Run(ctx context.Context, run *experiment.Run, hooks Hooks, summary *result.Summary) error {
 	e := newEngine(run, run.Measured())
 	if run.LeadIn != nil {
 		leadIn := newEngine(run, run.LeadIn)
@@ -87,7 +87,7 @@ func Run(ctx context.Context, run *prepared.Run, hooks Hooks, summary *result.Su
 	return err
 }
 
-func newEngine(run *prepared.Run, pass *prepared.Pass) *Engine {
+func newEngine(run *experiment.Run, pass *experiment.Pass) *Engine {
 	return &Engine{run: run, scenario: pass.Scenario, viewers: pass.Workload, offset: pass.Offset}
 }
 
@@ -174,7 +174,7 @@ func (e *Engine) step(limit time.Duration) bool {
 		e.runNext()
 	default:
 		e.now = timeout
-		e.oldest.end(result.Failed, account.TimedOut)
+		e.oldest.end(result.Failed, recorder.TimedOut)
 	}
 	return true
 }

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/vremu/vremu/emu/internal/prepared"
+	"github.com/vremu/vremu/emu/internal/experiment"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel"
@@ -71,7 +71,7 @@ func run(t *testing.T, set ...string) (*Engine, []ended) {
 		t.Fatal(err)
 	}
 	quiet := func(float64) {}
-	ready, err := prepared.New(t.Context(), s, prepared.Progress{Encoding: quiet, Solving: quiet})
+	ready, err := experiment.New(t.Context(), s, experiment.Progress{Encoding: quiet, Solving: quiet})
 	if err != nil {
 		t.Fatal(err)
 	}

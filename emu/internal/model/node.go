@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/vremu/vremu/emu/internal/account"
+	"github.com/vremu/vremu/emu/internal/recorder"
 	"github.com/vremu/vremu/emu/workload"
 	"github.com/vremu/vremu/linkmodel/unit"
 	"github.com/vremu/vremu/nodes/compute"
@@ -37,7 +37,7 @@ type node struct {
 
 	// At a UE.
 	peers      []*node
-	display    account.Display
+	display    recorder.Display
 	sequence   int
 	latest     *request
 	bases      station.Bases[baseTile]

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/vremu/vremu/emu/internal/account"
+	"github.com/vremu/vremu/emu/internal/recorder"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/nodes"
 	"github.com/vremu/vremu/nodes/compute"
@@ -266,7 +266,7 @@ func (r *request) record() result.Record {
 func (r *request) complete(picture *station.Picture) {
 	e := r.engine
 	e.record = r.record()
-	account.Complete(&e.record, nodes.NewDelivery(r.due, &r.Request, picture), r.cell.id, e.run.Graph.Network, r.ue.display)
+	recorder.Complete(&e.record, nodes.NewDelivery(r.due, &r.Request, picture), r.cell.id, e.run.Graph.Network, r.ue.display)
 	r.ended = true
 	e.retire(r)
 	e.recycle(r)

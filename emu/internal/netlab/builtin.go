@@ -12,9 +12,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/vremu/vremu/emu/internal/experiment"
 	"github.com/vremu/vremu/emu/internal/fabric"
 	"github.com/vremu/vremu/emu/internal/model"
-	"github.com/vremu/vremu/emu/internal/prepared"
 	"github.com/vremu/vremu/emu/internal/testbed"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel"
@@ -85,7 +85,7 @@ func (l *Lab) startBuiltin(ctx context.Context, keyLog io.Writer) error {
 	onEmulator.Engine = scenario.Emulator
 	s, caches := withoutReplacedCells(&onEmulator)
 	quiet := func(float64) {}
-	run, err := prepared.New(ctx, s, prepared.Progress{Encoding: quiet, Solving: quiet})
+	run, err := experiment.New(ctx, s, experiment.Progress{Encoding: quiet, Solving: quiet})
 	if err != nil {
 		return err
 	}

@@ -19,7 +19,7 @@ import (
 
 	"github.com/vremu/vremu/emu/internal/control"
 	"github.com/vremu/vremu/emu/internal/ipnet"
-	"github.com/vremu/vremu/emu/internal/space"
+	"github.com/vremu/vremu/emu/internal/namespace"
 	"github.com/vremu/vremu/emu/internal/testbed"
 	"github.com/vremu/vremu/emu/internal/topology"
 	"github.com/vremu/vremu/emu/scenario"
@@ -88,7 +88,7 @@ func Start(ctx context.Context, s *scenario.Scenario, with Options) (*Lab, error
 
 func (l *Lab) start(ctx context.Context) (err error) {
 	t, inspection := &l.bed, &testbed.Inspection{Folder: l.options.Folder, Captured: l.options.Capture}
-	if err := cmp.Or(inspection.Check(t.Scenario), space.Check()); err != nil {
+	if err := cmp.Or(inspection.Check(t.Scenario), namespace.Check()); err != nil {
 		return err
 	}
 	if name := l.options.Name; name != "" {

@@ -8,7 +8,7 @@ import (
 	"os/exec"
 
 	"github.com/vremu/vremu/emu/internal/control"
-	"github.com/vremu/vremu/emu/internal/space"
+	"github.com/vremu/vremu/emu/internal/namespace"
 	"github.com/vremu/vremu/emu/scenario"
 )
 
@@ -60,11 +60,11 @@ func (r Remote) Start(node string, command *exec.Cmd) error {
 	}
 	if err != nil {
 		return err
-	} else if len(files) != len(space.Door{}) {
+	} else if len(files) != len(namespace.Door{}) {
 		return errors.New("the lab gave no way into the node")
 	}
 	command.Env = append(command.Environ(), reply.Env...)
-	return space.Door(files).Start(command)
+	return namespace.Door(files).Start(command)
 }
 
 // Down is [Lab.Close].

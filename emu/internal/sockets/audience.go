@@ -7,8 +7,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/vremu/vremu/emu/internal/account"
-	"github.com/vremu/vremu/emu/internal/prepared"
+	"github.com/vremu/vremu/emu/internal/experiment"
+	"github.com/vremu/vremu/emu/internal/recorder"
 	"github.com/vremu/vremu/emu/internal/testbed"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
@@ -24,7 +24,7 @@ const maxOutstanding = 10_000
 // audience is every UE's viewer, for one pass.
 type audience struct {
 	bed          *testbed.Testbed
-	pass         *prepared.Pass
+	pass         *experiment.Pass
 	start        time.Duration
 	wantPictures bool
 	viewers      []*viewer
@@ -46,11 +46,11 @@ type audience struct {
 type endedRequest struct {
 	record  result.Record
 	picture *image.YCbCr
-	display account.Display
+	display recorder.Display
 }
 
 // newAudience returns an audience that the caller must close, with no request under way. The hooks have then had them all.
-func newAudience(bed *testbed.Testbed, pass *prepared.Pass, hooks Hooks) (_ *audience, err error) {
+func newAudience(bed *testbed.Testbed, pass *experiment.Pass, hooks Hooks) (_ *audience, err error) {
 	s := pass.Scenario
 	a := &audience{
 		bed: bed, pass: pass, wantPictures: hooks.Picture != nil, samples: newSamples(s, len(bed.Fabric.UEs)),
@@ -58,7 +58,7 @@ func newAudience(bed *testbed.Testbed, pass *prepared.Pass, hooks Hooks) (_ *aud
 	}
 	for _, ue := range bed.Fabric.UEs {
 		name := bed.Fabric.Name(ue)
-		v := &viewer{audience: a, id: ue, name: name, display: account.NewDisplay(s, name)}
+		v := &viewer{audience: a, id: ue, name: name, display: recorder.NewDisplay(s, name)}
 		if s.Content.Kind.Has(content.Viewports) {
 			v.headset = bed.Cluster.Node(ue).NewHeadset()
 		}

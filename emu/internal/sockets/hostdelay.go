@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/vremu/vremu/emu/internal/account"
 	"github.com/vremu/vremu/emu/internal/fabric"
+	"github.com/vremu/vremu/emu/internal/recorder"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/nodes"
 	"github.com/vremu/vremu/nodes/scheme"
@@ -75,7 +75,7 @@ type delayTally struct {
 	pushedOut, lost int
 }
 
-func (t *delayTally) add(record *result.Record, display account.Display) {
+func (t *delayTally) add(record *result.Record, display recorder.Display) {
 	if record.Status != result.Completed {
 		t.lost++
 		return

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/vremu/vremu/emu/calibration"
-	"github.com/vremu/vremu/emu/internal/account"
+	"github.com/vremu/vremu/emu/internal/recorder"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel/unit"
@@ -45,7 +45,7 @@ func TestTheHostsDelayToARequest(t *testing.T) {
 }
 
 func TestWhichFiguresStand(t *testing.T) {
-	display := account.NewDisplay(&scenario.Scenario{Display: scenario.Display{Refresh: 10_000}}, "ue1")
+	display := recorder.NewDisplay(&scenario.Scenario{Display: scenario.Display{Refresh: 10_000}}, "ue1")
 	for name, c := range map[string]struct {
 		delayed, failed int // of 200 requests that take 10 ms, and 30 ms more if delayed
 		drops           int64

@@ -13,7 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/vremu/vremu/emu/internal/prepared"
+	"github.com/vremu/vremu/emu/internal/experiment"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel/unit"
@@ -87,7 +87,7 @@ func psnr(picture, truth *image.YCbCr) unit.DB {
 }
 
 // judge runs after the audit, so it may take its time. save may be nil.
-func (s *samples) judge(run *prepared.Run, save func(string, image.Image) error, summary *result.Summary) {
+func (s *samples) judge(run *experiment.Run, save func(string, image.Image) error, summary *result.Summary) {
 	workspace := media.NewWorkspace(run.Media)
 	defer workspace.Close()
 	frames, err := s.judgeItems(run.Library, workspace, run.Scenario.Content.Kind, &summary.Viewing)

@@ -9,8 +9,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/vremu/vremu/emu/internal/experiment"
 	"github.com/vremu/vremu/emu/internal/faults"
-	"github.com/vremu/vremu/emu/internal/prepared"
 	"github.com/vremu/vremu/emu/internal/testbed"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/linkmodel"
@@ -40,7 +40,7 @@ type Hooks struct {
 
 // Run measures a scenario, and writes everything but the request figures into the summary. If ctx ends it issues no
 // more requests, and marks the summary partial.
-func Run(ctx context.Context, run *prepared.Run, with testbed.Options, hooks Hooks, summary *result.Summary) error {
+func Run(ctx context.Context, run *experiment.Run, with testbed.Options, hooks Hooks, summary *result.Summary) error {
 	summary.Started = time.Now().UTC().Truncate(time.Second)
 	bed := &testbed.Testbed{Scenario: run.Scenario, Run: run}
 	err := measure(ctx, bed, with, hooks, summary)

@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/vremu/vremu/emu/internal/account"
+	"github.com/vremu/vremu/emu/internal/recorder"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/emu/workload"
@@ -20,14 +20,14 @@ import (
 	"github.com/vremu/vremu/nodes/station"
 )
 
-var errTimedOut = errors.New(account.TimedOut)
+var errTimedOut = errors.New(recorder.TimedOut)
 
 // viewer is one UE's person.
 type viewer struct {
 	*audience
 	id      scheme.NodeID
 	name    string
-	display account.Display
+	display recorder.Display
 	headset *nodes.Headset    // for tiles
 	session *workload.Session // for a player
 
@@ -169,7 +169,7 @@ func (v *viewer) watch(ctx context.Context, asked nodes.Wish, record result.Reco
 	})
 	switch {
 	case err == nil:
-		account.Complete(&ended.record, delivery, asked.Cell, v.bed.Fabric.Network, v.display)
+		recorder.Complete(&ended.record, delivery, asked.Cell, v.bed.Fabric.Network, v.display)
 		ended.record.HostDelay = hostDelay(delivery, issued, stalls, onLinks)
 		v.samples.delivered(ended.record, delivery.Payload)
 	case errors.Is(context.Cause(ctx), errTimedOut):

@@ -7,7 +7,7 @@ import (
 	"os"
 
 	"github.com/vremu/vremu/emu/internal/ipnet"
-	"github.com/vremu/vremu/emu/internal/space"
+	"github.com/vremu/vremu/emu/internal/namespace"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/nodes/scheme"
 )
@@ -30,7 +30,7 @@ func CheckNamespaces(s *scenario.Scenario, wanted bool) error {
 	case s.Engine == scenario.Model:
 		return BadInput(s.Name, "engine", "the model has no packets to put in namespaces", "use --engine emu")
 	default:
-		return space.Check()
+		return namespace.Check()
 	}
 }
 

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/vremu/vremu/emu/internal/account"
+	"github.com/vremu/vremu/emu/internal/recorder"
 	"github.com/vremu/vremu/emu/result"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/nodes"
@@ -69,7 +69,7 @@ func (t *Testbed) CountNodes() (describe func(elapsed time.Duration, summary *re
 			served.Reads -= before.served.Reads
 			served.Background -= before.served.Background
 			served.DroppedBackground -= before.served.DroppedBackground
-			summary.Nodes = append(summary.Nodes, account.Node(before.node.Node, contents, usage, served, elapsed))
+			summary.Nodes = append(summary.Nodes, recorder.Node(before.node.Node, contents, usage, served, elapsed))
 		}
 	}
 }

@@ -12,9 +12,9 @@ import (
 	"time"
 
 	"github.com/vremu/vremu/emu/internal/capture"
+	"github.com/vremu/vremu/emu/internal/experiment"
 	"github.com/vremu/vremu/emu/internal/fabric"
 	"github.com/vremu/vremu/emu/internal/ipnet"
-	"github.com/vremu/vremu/emu/internal/prepared"
 	"github.com/vremu/vremu/emu/internal/topology"
 	"github.com/vremu/vremu/emu/scenario"
 	"github.com/vremu/vremu/linkmodel"
@@ -30,7 +30,7 @@ import (
 type Testbed struct {
 	Scenario *scenario.Scenario
 	// Run is needed only by built-in nodes.
-	Run *prepared.Run
+	Run *experiment.Run
 
 	Clock   *linkmodel.Clock
 	Fabric  *fabric.Fabric

@@ -1,6 +1,6 @@
-// Package space makes Linux namespaces that have no name. Only descriptors and processes hold them, so they vanish
+// Package namespace makes Linux namespaces that have no name. Only descriptors and processes hold them, so they vanish
 // with their owner, however it ends.
-package space
+package namespace
 
 import (
 	"errors"

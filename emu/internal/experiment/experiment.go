@@ -1,6 +1,6 @@
-// Package prepared is the part of a run that both engines share: the media, the workload, the costs, and the
+// Package experiment is the part of a run that both engines share: the media, the workload, the costs, and the
 // scheme with its stations.
-package prepared
+package experiment
 
 import (
 	"context"

@@ -1,5 +1,5 @@
-// Package account turns a delivered picture into a record: how it was served, and when it was shown.
-package account
+// Package recorder turns a delivered picture into a record: how it was served, and when it was shown.
+package recorder
 
 import (
 	"slices"

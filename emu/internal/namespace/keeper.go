@@ -1,4 +1,4 @@
-package space
+package namespace
 
 // The keeper is process 1 of a lab's PID namespace. When it ends, the kernel kills every other process there, daemons
 // included. It ends when its standard input does, and only the lab's owner holds the other end of that.
