@@ -35,7 +35,7 @@ func (p path) output(b *testing.B, node, program string, args ...string) []byte 
 
 // ends is two namespaces that are no lab's, with an interface called wire in each.
 type ends struct {
-	spaces map[string]*namespace.Space
+	spaces map[string]*namespace.Stack
 	group  *namespace.Group
 }
 
@@ -44,7 +44,7 @@ func newEnds(b *testing.B) ends {
 	group, err := namespace.NewGroup("10.1.0.1 a\n10.1.0.2 b\n")
 	must(b, err)
 	b.Cleanup(group.Close)
-	e := ends{map[string]*namespace.Space{}, group}
+	e := ends{map[string]*namespace.Stack{}, group}
 	for _, name := range []string{"a", "b"} {
 		e.spaces[name], err = namespace.New(name, func() error { return nil })
 		must(b, err)

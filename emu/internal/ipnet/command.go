@@ -77,7 +77,7 @@ func (p *Process) AwaitPort(ctx context.Context) error {
 	defer cancel()
 	for p.Err() == nil {
 		var sockets []byte
-		if err := n.space.Do(func() (err error) {
+		if err := n.stack.Do(func() (err error) {
 			v6, _ := os.ReadFile("/proc/thread-self/net/tcp6") // the kernel may have no IPv6
 			sockets, err = os.ReadFile("/proc/thread-self/net/tcp")
 			sockets = append(sockets, v6...)

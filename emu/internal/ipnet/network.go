@@ -57,7 +57,7 @@ type Node struct {
 	Address netip.Addr
 
 	network *Network
-	space   *namespace.Space
+	stack   *namespace.Stack
 	device  *device
 	forwarder
 }
@@ -77,7 +77,7 @@ func New(s *scenario.Scenario, links *fabric.Fabric, clock *linkmodel.Clock) (_ 
 	hosts.WriteString("127.0.0.1 localhost\n::1 localhost\n")
 	for id, address := range Addresses(s.Nodes) {
 		node := &Node{Node: s.Nodes[id], ID: scheme.NodeID(id), Address: address, network: n}
-		if node.space, err = namespace.New(node.Name, node.setUp); err != nil {
+		if node.stack, err = namespace.New(node.Name, node.setUp); err != nil {
 			return nil, fmt.Errorf("node %s: %w", node.Name, err)
 		}
 		n.Nodes, n.byName[node.Name], n.byAddress[address] = append(n.Nodes, node), node, node
@@ -125,11 +125,11 @@ func (n *Network) Named(name string) *Node { return n.byName[name] }
 func (n *Network) At(address netip.Addr) *Node { return n.byAddress[address.Unmap()] }
 
 // Door returns the way to start a process in the node.
-func (n *Node) Door() namespace.Door { return n.network.group.Door(n.space) }
+func (n *Node) Door() namespace.Door { return n.network.group.Door(n.stack) }
 
 // Drops returns the packets that the host, not a link, has lost at the node's device. A batch may count as one.
 func (n *Node) Drops() (drops int64, err error) {
-	err = n.space.Do(func() (err error) {
+	err = n.stack.Do(func() (err error) {
 		drops, err = deviceDrops()
 		return err
 	})
@@ -148,7 +148,7 @@ func (n *Network) Close() {
 		turns <- struct{}{}
 		closing.Go(func() {
 			_ = node.device.file.Close()
-			node.space.Close()
+			node.stack.Close()
 			<-turns
 		})
 	}

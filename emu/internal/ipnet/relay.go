@@ -135,7 +135,7 @@ func (n *Node) Borrow(lender *Node, network string, port uint16) error {
 		return r
 	}
 	first := n.lender.Swap(lender) == nil
-	err := n.space.Do(func() error {
+	err := n.stack.Do(func() error {
 		if first {
 			link, err := netlink.LinkByName(deviceName)
 			if err != nil {
@@ -157,7 +157,7 @@ func (n *Node) Borrow(lender *Node, network string, port uint16) error {
 		}
 		return netlink.RuleAdd(divert)
 	})
-	if err := errors.Join(err, lender.space.Do(allow)); err != nil {
+	if err := errors.Join(err, lender.stack.Do(allow)); err != nil {
 		return fmt.Errorf("routing port %d of 127.0.0.1: %w", port, err)
 	}
 	return nil

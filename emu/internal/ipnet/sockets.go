@@ -43,7 +43,7 @@ func inside[S any](n *Node, network, address string, open func(literal string) (
 		}
 		name = resolved.String()
 	}
-	err = n.space.Do(func() (err error) {
+	err = n.stack.Do(func() (err error) {
 		socket, err = open(net.JoinHostPort(name, port))
 		return err
 	})

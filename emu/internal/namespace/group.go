@@ -66,11 +66,11 @@ func (g *Group) Close() {
 	}
 }
 
-// Door is the descriptors that lead into a space and a group. They may be passed to another process.
+// Door is the descriptors that lead into a stack and a group. They may be passed to another process.
 type Door [3]*os.File
 
-// Door returns the way into a space. It is valid until either is closed.
-func (g *Group) Door(s *Space) Door { return Door{s.net, s.uts, g.handle} }
+// Door returns the way into a stack. It is valid until either is closed.
+func (g *Group) Door(s *Stack) Door { return Door{s.net, s.uts, g.handle} }
 
 // Start starts a command behind the door, as [exec.Cmd.Start] does.
 func (d Door) Start(command *exec.Cmd) error {

@@ -12,14 +12,14 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Space is a network namespace with a host name of its own. It is safe for concurrent use.
-type Space struct {
+// Stack is a network namespace with a host name of its own. It is safe for concurrent use.
+type Stack struct {
 	net, uts *os.File
 }
 
-// New makes a space and runs setUp inside it. The caller must close it.
-func New(hostname string, setUp func() error) (*Space, error) {
-	s := &Space{}
+// New makes a stack and runs setUp inside it. The caller must close it.
+func New(hostname string, setUp func() error) (*Stack, error) {
+	s := &Stack{}
 	err := onSpareThread(func() (err error) {
 		if err := unix.Unshare(unix.CLONE_NEWNET | unix.CLONE_NEWUTS); err != nil {
 			return refusal("a network namespace", "user.max_net_namespaces", err)
@@ -43,7 +43,7 @@ func New(hostname string, setUp func() error) (*Space, error) {
 }
 
 // Do runs work inside the network namespace. Sockets that it opens stay there; goroutines that it starts are outside.
-func (s *Space) Do(work func() error) error {
+func (s *Stack) Do(work func() error) error {
 	return onSpareThread(func() error {
 		if err := s.enter(); err != nil {
 			return err
@@ -52,12 +52,12 @@ func (s *Space) Do(work func() error) error {
 	})
 }
 
-func (s *Space) enter() error {
+func (s *Stack) enter() error {
 	return withDescriptor(s.net, func(fd int) error { return netns.Set(netns.NsHandle(fd)) })
 }
 
 // Close lets go of the namespaces.
-func (s *Space) Close() {
+func (s *Stack) Close() {
 	_, _ = s.net.Close(), s.uts.Close() // either may be nil
 }
 
