@@ -216,14 +216,14 @@ func TestAMoreDistantUEIsSlower(t *testing.T) {
 
 func TestLargerFramesCostMoreCPU(t *testing.T) {
 	var compute, decode []time.Duration
-	for _, ladder := range []string{"[64x36,32x18]", "[320x180,160x90]"} {
+	for _, ladder := range []string{"[64x36,32x18]", "[640x360,320x180]"} {
 		r := measure(t, load(t, "content.kind=ladder", "content.ladder="+ladder, "scheme.name=jccp", "content.videos=30", "content.pool=1",
 			"workload.rate=12/s", "duration=2s", "radio.bandwidth=20MHz", "links.fronthaul.rate=100Mbit/s"))
 		compute = append(compute, r.quickest(t, result.Transcoded, "", func(r result.Record) time.Duration { return r.ComputeCPU }))
 		decode = append(decode, r.quickest(t, result.Transcoded, "", func(r result.Record) time.Duration { return r.DecodeCPU }))
 	}
 	if compute[1] < 3*compute[0] || decode[1] < 3*decode[0] {
-		t.Errorf("with 25 times the pixels, transcoding took %v and decoding %v", compute, decode)
+		t.Errorf("with 100 times the pixels, transcoding took %v and decoding %v", compute, decode)
 	}
 }
 

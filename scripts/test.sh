@@ -30,8 +30,8 @@ fi
 
 # These packages have tests on the wall clock, and run one at a time: compute threads have the lowest priority, and
 # anything else that keeps the cores busy starves them.
-alone=$(go list ./cmd/cli ./cmd/internal/compat ./cmd/vremu ./emu ./emu/calibration ./emu/internal/probe ./emu/lab ./emu/metrics \
-	./emu/sweep ./linkmodel ./nodes ./nodes/compute ./nodes/internal/h3 ./nodes/media/internal/codec ./radio/rni)
+alone=$(go list ./cmd/cli ./cmd/internal/compat ./cmd/vremu ./emu ./emu/calibration ./emu/internal/model ./emu/internal/probe \
+	./emu/lab ./emu/metrics ./emu/sweep ./linkmodel ./nodes ./nodes/compute ./nodes/internal/h3 ./nodes/media/internal/codec ./radio/rni)
 together=$(go list ./... | grep -vxF "$alone")
 
 # This compiles every test, on all cores, and links none.

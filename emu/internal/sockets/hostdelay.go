@@ -15,8 +15,8 @@ import (
 // A figure stands if taking the host's delay out of every request would move it by no more than this.
 const (
 	standingTime      result.Milliseconds = 1
-	standingTimeShare                     = 0.05
-	standingShare                         = 0.01
+	standingTimeShare result.Milliseconds = 0.05 // per millisecond
+	standingShare     float64             = 0.01
 )
 
 // hostDelay estimates what the host added to a request: the part of its life in which it was not yet issued, the packet

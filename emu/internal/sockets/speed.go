@@ -35,14 +35,14 @@ func (m *speedometer) speed() result.Speed { return speedAt(m.took / time.Durati
 func speedAfter(ctx context.Context, s *scenario.Scenario, before result.Speed) (result.Speed, error) {
 	const fewest, most = 2, 6
 	var m speedometer
-	for {
+	for more := true; more; {
 		if err := m.read(s); err != nil {
 			return 0, err
 		}
-		if settled := m.readings >= fewest && !m.speed().FarFrom(before); settled || m.readings == most || ctx.Err() != nil {
-			return m.speed(), nil
-		}
+		unsettled := m.readings < fewest || m.speed().FarFrom(before)
+		more = unsettled && m.readings < most && ctx.Err() == nil
 	}
+	return m.speed(), nil
 }
 
 // speedAt returns the speed of a host that takes so long over the fixed job.
